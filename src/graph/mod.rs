@@ -1,0 +1,142 @@
+//! Graphs, and sets of their vertices and edges.
+//!
+//! A graph holds no data. Values are plain arrays beside it, indexed by vertex or by edge.
+//! Vertices are numbered from 0 with 32-bit ids; edges are numbered as [`edges`] lists them.
+
+mod disjoint;
+mod general;
+mod grid;
+mod groups;
+mod lanes;
+mod level;
+mod set;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use disjoint::{DisjointSets, find_root, join_roots};
+pub use general::GeneralGraph;
+pub use grid::{Adjacency, Grid};
+pub(crate) use groups::{Groups, SparseLinks, sort_unique_tail};
+pub(crate) use lanes::{Lane, Lanes, isolated, neighbor_extremes, touching};
+pub use level::Level;
+pub(crate) use level::Number;
+pub(crate) use set::{Bits, ones};
+pub use set::{EdgeSet, VertexSet};
+
+use crate::error::{Result, bail};
+use crate::parallel::{BLOCK, blocks, gather};
+use rayon::prelude::*;
+
+/// Stands for "no vertex", so no graph has a vertex of this id.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// An undirected graph without loops or repeated edges.
+///
+/// Two methods make a type a graph, and every algorithm of this crate then runs on it.
+///
+/// ```
+/// use morphomesh::graph::{Graph, edges};
+///
+/// struct Ring(u32);
+///
+/// impl Graph for Ring {
+///     fn vertex_count(&self) -> usize {
+///         self.0 as usize
+///     }
+///     fn for_each_neighbor(&self, v: u32, mut visit: impl FnMut(u32)) {
+///         visit((v + 1) % self.0);
+///         visit((v + self.0 - 1) % self.0);
+///     }
+/// }
+///
+/// assert_eq!(edges(&Ring(4)), [[0, 1], [0, 3], [1, 2], [2, 3]]);
+/// ```
+pub trait Graph: Sync {
+    /// The length of an array with one value per vertex; less than 2³² − 1.
+    fn vertex_count(&self) -> usize;
+
+    /// Calls `visit` once for each neighbour of `v`, in any order. If `w` is a neighbour of `v`,
+    /// then `v` is a neighbour of `w`.
+    fn for_each_neighbor(&self, v: u32, visit: impl FnMut(u32));
+
+    /// The ids in use, if not all are. The others, such as the gutter of a texture or what a mask
+    /// leaves out, have no neighbours and belong to no region.
+    fn domain(&self) -> Option<&VertexSet> {
+        None
+    }
+
+    /// The number of edges, each counted once.
+    fn edge_count(&self) -> usize {
+        let degrees = |ids: std::ops::Range<usize>| ids.map(|v| degree(self, v as u32)).sum();
+        blocks(self.vertex_count(), BLOCK).map(degrees).reduce(|| 0usize, |a, b| a + b) / 2
+    }
+
+    /// The regular part of the graph, which kernels handle a word at a time.
+    #[doc(hidden)]
+    fn lanes(&self) -> &Lanes {
+        Lanes::none()
+    }
+
+    /// Visits the neighbours of `v` that no lane leads to.
+    #[doc(hidden)]
+    #[inline]
+    fn for_each_off_lane(&self, v: u32, visit: impl FnMut(u32)) {
+        self.for_each_neighbor(v, visit);
+    }
+}
+
+/// The edges of `graph`, sorted by lower end, then higher end. An edge's index in this list is
+/// its id in an [`EdgeSet`] and in any array of edge values.
+pub fn edges<G: Graph + ?Sized>(graph: &G) -> Vec<[u32; 2]> {
+    gather(graph.vertex_count(), |ids, found| push_edges(graph, ids, found))
+}
+
+/// Appends the edges whose lower end is in `ids`, in order.
+pub(crate) fn push_edges<G: Graph + ?Sized>(
+    graph: &G,
+    ids: std::ops::Range<usize>,
+    found: &mut Vec<[u32; 2]>,
+) {
+    for v in ids.start as u32..ids.end as u32 {
+        let first = found.len();
+        graph.for_each_neighbor(v, |w| {
+            if w > v {
+                found.push([v, w]);
+            }
+        });
+        if !found[first..].is_sorted() {
+            found[first..].sort_unstable();
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn degree<G: Graph + ?Sized>(graph: &G, v: u32) -> usize {
+    let mut count = 0;
+    graph.for_each_neighbor(v, |_| count += 1);
+    count
+}
+
+/// Whether the id `v` is in use.
+#[inline]
+pub(crate) fn in_domain(graph: &impl Graph, v: u32) -> bool {
+    graph.domain().is_none_or(|domain| domain.contains(v))
+}
+
+/// The ids in use, as a set.
+pub(crate) fn whole_domain(graph: &impl Graph) -> VertexSet {
+    graph.domain().cloned().unwrap_or_else(|| VertexSet::full(graph.vertex_count()))
+}
+
+/// The number of ids in use.
+pub(crate) fn domain_size(graph: &impl Graph) -> usize {
+    graph.domain().map_or(graph.vertex_count(), VertexSet::count)
+}
+
+/// Refuses a count that 32-bit ids cannot number.
+pub(crate) fn check_count(count: usize, what: &str) -> Result<()> {
+    if count >= NONE as usize {
+        bail!("{count} {what} are more than 32-bit ids can number; split the input");
+    }
+    Ok(())
+}

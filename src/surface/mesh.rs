@@ -1,0 +1,209 @@
+//! Positions and polygons, as a file stores them.
+
+use crate::error::{Result, bail};
+use crate::parallel::BLOCK;
+use nalgebra::Vector3;
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// A position or a direction in space.
+pub(crate) type Vector = Vector3<f64>;
+
+/// A corner graph lists four edge ends for each corner, and counts them in 32 bits.
+const MOST_CORNERS: usize = 1 << 30;
+
+/// A polygon mesh.
+///
+/// A *corner* is one vertex of one face; corners are numbered face by face. A *side* runs from a
+/// corner to the next one in its face, and has that corner's number.
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    positions: Vec<[f64; 3]>,
+    corners: Vec<u32>,
+    /// `None` if every face is a triangle.
+    polygons: Option<Polygons>,
+}
+
+#[derive(Clone, Debug)]
+struct Polygons {
+    starts: Vec<u32>,
+    face_of_corner: Vec<u32>,
+}
+
+impl Mesh {
+    /// A mesh of triangles.
+    ///
+    /// # Errors
+    /// If a face names a vertex that does not exist, or there are more than 2³⁰ corners.
+    pub fn from_triangles(positions: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> Result<Self> {
+        Self::from_corners(positions, triangles.into_flattened(), None)
+    }
+
+    /// A mesh of polygons of any size.
+    ///
+    /// # Errors
+    /// As [`Mesh::from_triangles`].
+    pub fn from_polygons<F: AsRef<[u32]>>(
+        positions: Vec<[f64; 3]>,
+        faces: impl IntoIterator<Item = F>,
+    ) -> Result<Self> {
+        let (mut corners, mut starts) = (Vec::new(), vec![0]);
+        for face in faces {
+            corners.extend_from_slice(face.as_ref());
+            starts.push(corners.len() as u32);
+        }
+        Self::from_corners(positions, corners, Some(starts))
+    }
+
+    /// `starts` has each face's first corner and then the number of corners; `None` means
+    /// triangles.
+    pub(crate) fn from_corners(
+        positions: Vec<[f64; 3]>,
+        corners: Vec<u32>,
+        starts: Option<Vec<u32>>,
+    ) -> Result<Self> {
+        crate::graph::check_count(positions.len(), "vertices")?;
+        if corners.len() >= MOST_CORNERS {
+            bail!("{} corners are more than 32-bit ids can link; split the mesh", corners.len());
+        }
+        let mixed = starts.filter(|starts| starts.windows(2).any(|ends| ends[1] - ends[0] != 3));
+        let polygons = mixed.map(|starts| {
+            let mut face_of_corner = Vec::with_capacity(corners.len());
+            for (face, &end) in starts[1..].iter().enumerate() {
+                face_of_corner.resize(end as usize, face as u32);
+            }
+            Polygons { starts, face_of_corner }
+        });
+        let mesh = Self { positions, corners, polygons };
+
+        let count = mesh.positions.len() as u32;
+        let any_beyond = |part: &[u32]| part.iter().fold(false, |any, &v| any | (v >= count));
+        if mesh.corners.par_chunks(BLOCK).any(any_beyond) {
+            let corner = mesh.corners.iter().position(|&v| v >= count).unwrap_or(0);
+            let (face, vertex) = (mesh.face_of(corner as u32), mesh.corners[corner] as i32);
+            bail!(
+                "face {face} uses vertex index {vertex}, which is out of range: \
+                 there are {count} vertices, numbered from 0"
+            );
+        }
+        Ok(mesh)
+    }
+
+    /// The position of each vertex.
+    pub fn positions(&self) -> &[[f64; 3]] {
+        &self.positions
+    }
+
+    /// The vertex of each corner.
+    pub fn corners(&self) -> &[u32] {
+        &self.corners
+    }
+
+    /// The number of faces.
+    pub fn face_count(&self) -> usize {
+        self.polygons.as_ref().map_or(self.corners.len() / 3, |p| p.starts.len() - 1)
+    }
+
+    /// The corners of `face`.
+    ///
+    /// # Panics
+    /// If there is no such face.
+    #[inline]
+    pub fn face(&self, face: usize) -> Range<usize> {
+        assert!(face < self.face_count(), "there is no such face");
+        match &self.polygons {
+            None => 3 * face..3 * face + 3,
+            Some(Polygons { starts, .. }) => starts[face] as usize..starts[face + 1] as usize,
+        }
+    }
+
+    pub(crate) fn faces(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        (0..self.face_count()).map(|face| self.face(face))
+    }
+
+    pub(crate) fn is_triangular(&self) -> bool {
+        self.polygons.is_none()
+    }
+
+    #[inline]
+    pub(crate) fn face_of(&self, corner: u32) -> usize {
+        self.polygons.as_ref().map_or(corner / 3, |p| p.face_of_corner[corner as usize]) as usize
+    }
+
+    #[inline]
+    pub(crate) fn next(&self, corner: u32) -> u32 {
+        if self.polygons.is_none() {
+            return if corner % 3 == 2 { corner - 2 } else { corner + 1 };
+        }
+        let face = self.face(self.face_of(corner));
+        if corner as usize + 1 == face.end { face.start as u32 } else { corner + 1 }
+    }
+
+    #[inline]
+    pub(crate) fn previous(&self, corner: u32) -> u32 {
+        if self.polygons.is_none() {
+            return if corner.is_multiple_of(3) { corner + 2 } else { corner - 1 };
+        }
+        let face = self.face(self.face_of(corner));
+        if corner as usize == face.start { face.end as u32 - 1 } else { corner - 1 }
+    }
+
+    /// The corners of triangles that tile `face`.
+    pub(crate) fn triangles(&self, face: usize) -> impl Iterator<Item = [usize; 3]> + use<> {
+        let corners = self.face(face);
+        let last = corners.end.saturating_sub(1);
+        let size = corners.len();
+        // A fan from the one reflex corner, if there is one, stays inside a concave quad.
+        let apex = if size > 3 { self.sharpest_reflex(face) - corners.start } else { 0 };
+        (corners.start + 1..last).map(move |c| {
+            [0, c - corners.start, c + 1 - corners.start].map(|i| corners.start + (apex + i) % size)
+        })
+    }
+
+    fn sharpest_reflex(&self, face: usize) -> usize {
+        let normal = self.area_vector(face);
+        let turn = |c: usize| {
+            let at = self.corner_position(c);
+            let before = at - self.corner_position(self.previous(c as u32) as usize);
+            before.cross(&(self.corner_position(self.next(c as u32) as usize) - at)).dot(&normal)
+        };
+        let reflex = self.face(face).map(|c| (c, turn(c))).filter(|(_, turn)| *turn < 0.0);
+        reflex.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(self.face(face).start, |(c, _)| c)
+    }
+
+    #[inline]
+    pub(crate) fn corner_position(&self, corner: usize) -> Vector {
+        self.positions[self.corners[corner] as usize].into()
+    }
+
+    /// The face's normal, as long as its area is large.
+    pub(crate) fn area_vector(&self, face: usize) -> Vector {
+        let corners = self.face(face);
+        let spoke = |c: usize| self.corner_position(c) - self.corner_position(corners.start);
+        (corners.start + 2..corners.end).map(|c| spoke(c - 1).cross(&spoke(c)) / 2.0).sum()
+    }
+
+    /// Zero where a position is not a number.
+    pub(crate) fn face_area(&self, face: usize) -> f64 {
+        Some(self.area_vector(face).norm()).filter(|area| area.is_finite()).unwrap_or(0.0)
+    }
+
+    pub(crate) fn face_centre(&self, face: usize) -> Vector {
+        let corners = self.face(face);
+        corners.clone().map(|c| self.corner_position(c)).sum::<Vector>() / corners.len().max(1) as f64
+    }
+
+    /// The lowest and the highest coordinates of the finite positions; zeros if there is none.
+    pub(crate) fn bounds(&self) -> [Vector; 2] {
+        let finite = self.positions.iter().filter(|p| p.iter().all(|x| x.is_finite()));
+        let boxes = finite.map(|&p| [Vector::from(p); 2]);
+        boxes.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).unwrap_or_default()
+    }
+
+    /// The same faces, with copies of the vertices `copied` appended and corners reassigned.
+    pub(crate) fn with_copies(&self, copied: &[u32], corners: Vec<u32>) -> Self {
+        let copies = copied.iter().map(|&v| self.positions[v as usize]);
+        let positions = self.positions.iter().copied().chain(copies).collect();
+        Self { positions, corners, polygons: self.polygons.clone() }
+    }
+}
