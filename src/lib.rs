@@ -1,10 +1,54 @@
-//! x
-#![allow(dead_code, unused_imports)]
+//! Mathematical morphology on the surface of 3D meshes, and on images.
+//!
+//! One idea carries the crate: a surface becomes a graph, its data becomes values on that graph,
+//! and every algorithm is written once against the graph. A pixel grid is one more graph.
+//!
+//! | module | what it has |
+//! |---|---|
+//! | [`job`] | `morphomesh filter` on files, as one call |
+//! | [`surface`] | meshes, and their corner, vertex, face and texel graphs |
+//! | [`morphology`] | dilation, erosion, opening, closing and the alternate sequential filter |
+//! | [`connected`] | connected components, min-trees and max-trees |
+//! | [`hierarchy`] | hierarchical segmentation |
+//! | [`distance`] | distance maps and shortest paths |
+//! | [`graph`] | the [`Graph`](graph::Graph) trait, grids, general graphs and sets |
+//!
+//! ```
+//! use morphomesh::graph::VertexSet;
+//! use morphomesh::morphology::{AsfOrder, Morphology, Size};
+//! use morphomesh::surface::{Mesh, Surface, Weld};
+//!
+//! // A white tetrahedron with one black corner.
+//! let positions = vec![[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 1.]];
+//! let mesh = Mesh::from_triangles(positions, vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]])?;
+//! let white = VertexSet::from_fn(12, |corner| corner != 7);
+//!
+//! let graph = Surface::new(mesh, Weld::Exact).corner_graph();
+//! let clean = Morphology::new(&graph).asf(white, Size::steps(1), AsfOrder::CloseOpen);
+//! assert_eq!(clean.count(), 12);
+//! # Ok::<(), morphomesh::Error>(())
+//! ```
+//!
+//! Work runs on the current [rayon] pool, and no result depends on the number of threads.
+
+// The jobs other than `filter` are reached through the command alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+pub mod connected;
 pub mod distance;
 mod error;
+mod formats;
 pub mod graph;
+pub mod hierarchy;
+pub mod job;
 pub mod morphology;
 mod parallel;
+#[cfg(feature = "python")]
+mod python;
+mod render;
 pub mod surface;
 #[cfg(test)]
 mod testing;

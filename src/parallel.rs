@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::{Mutex, PoisonError};
 use zerocopy::{FromBytes, IntoBytes};
 
 /// A size of task: `tuned` in a real build, and `tiny` in unit tests, so that small random
@@ -14,27 +15,75 @@ pub(crate) const fn grain(tuned: usize, tiny: usize) -> usize {
 /// Elements per task in simple loops: enough work to hide rayon's overhead, within the L2 cache.
 pub(crate) const BLOCK: usize = grain(1 << 15, 64);
 
-/// Consecutive ranges of `size` that cover `0..len`, in parallel.
-pub(crate) fn blocks(len: usize, size: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
-    (0..len.div_ceil(size)).into_par_iter().map(move |i| i * size..len.min((i + 1) * size))
+/// Runs an iterator's items as tasks on the current rayon pool. Each should be a block of work.
+///
+/// All loops share one instance of rayon's machinery this way, which halves the size of the
+/// program and its build time, for the price of a lock and an indirect call a task.
+pub(crate) trait Tasks: Iterator<Item: Send> + Sized {
+    /// The results of `task`, in order.
+    fn par_map<R: Send>(self, task: impl Fn(Self::Item) -> R + Sync) -> impl Iterator<Item = R> {
+        let slots: Vec<_> = self.map(|item| Mutex::new((Some(item), None))).collect();
+        run_tasks(slots.len(), &|i| {
+            let (item, result) = &mut *slots[i].lock().unwrap_or_else(PoisonError::into_inner);
+            *result = item.take().map(&task);
+        });
+        slots
+            .into_iter()
+            .filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+    }
+
+    fn par_each(self, task: impl Fn(Self::Item) + Sync) {
+        drop(self.par_map(task));
+    }
+}
+
+impl<I: Iterator<Item: Send>> Tasks for I {}
+
+fn run_tasks(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    if count == 1 { task(0) } else { (0..count).into_par_iter().for_each(task) }
+}
+
+/// Consecutive ranges of `size` that cover `0..len`.
+pub(crate) fn blocks(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(size).map(move |start| start..len.min(start + size))
 }
 
 /// The vector of `f(0)`, ..., `f(len - 1)`.
-pub(crate) fn tabulate<T: Send>(len: usize, f: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    (0..len).into_par_iter().with_min_len(BLOCK / 8).map(f).collect()
+pub(crate) fn tabulate<T: Clone + Default + Send>(
+    len: usize,
+    f: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    tabulate_by(len, (BLOCK / 4).min(len.div_ceil(16)).max(BLOCK / 32), f)
+}
+
+/// As [`tabulate`], with `task` values to a task.
+pub(crate) fn tabulate_by<T: Clone + Default + Send>(
+    len: usize,
+    task: usize,
+    f: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let mut values = vec![T::default(); len];
+    values.chunks_mut(task).enumerate().par_each(|(block, part)| {
+        part.iter_mut().zip(block * task..).for_each(|(value, i)| *value = f(i));
+    });
+    values
 }
 
 /// What `fill` pushes for each block of `0..len`, in order.
 pub(crate) fn gather<T: Copy + Send + Sync>(
     len: usize,
-    fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync + Send,
+    fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync,
 ) -> Vec<T> {
-    let part = |range| {
+    concat(blocks(len, BLOCK).par_map(|range| {
         let mut found = Vec::new();
         fill(range, &mut found);
         found
-    };
-    blocks(len, BLOCK).map(part).collect::<Vec<_>>().concat()
+    }))
+}
+
+/// The `parts` end to end.
+pub(crate) fn concat<T: Copy + Send + Sync>(parts: impl Iterator<Item = Vec<T>>) -> Vec<T> {
+    parts.collect::<Vec<_>>().concat()
 }
 
 /// Cuts `slice` into consecutive parts of the given lengths.

@@ -42,7 +42,8 @@ macro_rules! for_each_graph {
             $check(&surface.corner_graph(), rng);
             $check(&surface.vertex_graph(), rng);
             $check(&surface.face_graph(), rng);
-            let uvs: Vec<_> = surface.mesh().corners().iter().map(|_| [rng.f64(), rng.f64()]).collect();
+            let uvs: Vec<_> =
+                surface.mesh().corners().iter().map(|_| [rng.f64(), rng.f64()]).collect();
             if uvs.len() < 40 {
                 $check(&surface.texel_graph(&uvs, 21, 13).unwrap(), rng);
             }
@@ -58,15 +59,21 @@ pub fn random_set(capacity: usize, rng: &mut Rng) -> VertexSet {
 
 pub fn random_graph(rng: &mut Rng) -> GeneralGraph {
     let count = rng.u32(1..200);
-    let edges: Vec<_> = (0..rng.u32(..2 * count)).map(|_| [rng.u32(..count), rng.u32(..count)]).collect();
+    let edges: Vec<_> =
+        (0..rng.u32(..2 * count)).map(|_| [rng.u32(..count), rng.u32(..count)]).collect();
     let graph = GeneralGraph::from_edges(count as usize, &edges).unwrap();
-    if rng.u8(..4) > 0 { graph } else { GeneralGraph::induced(&graph, &random_set(count as usize, rng)) }
+    if rng.u8(..4) > 0 {
+        graph
+    } else {
+        GeneralGraph::induced(&graph, &random_set(count as usize, rng))
+    }
 }
 
 pub fn random_grid(rng: &mut Rng) -> Grid {
     use Adjacency::*;
     let width = rng.choice([1, 2, 3, 17, 63, 64, 65, 130]).unwrap();
-    let (adjacency, depth) = rng.choice([(Four, 1), (Eight, 1), (Six, 3), (Eighteen, 2), (TwentySix, 3)]).unwrap();
+    let (adjacency, depth) =
+        rng.choice([(Four, 1), (Eight, 1), (Six, 3), (Eighteen, 2), (TwentySix, 3)]).unwrap();
     let grid = Grid::volume(width, rng.usize(1..=8 / depth), depth, adjacency).unwrap();
     if rng.u8(..3) > 0 { grid } else { grid.restrict(&random_set(grid.vertex_count(), rng)) }
 }
@@ -81,7 +88,8 @@ pub fn sheet(columns: u32, rows: u32) -> Mesh {
 
 /// Meshes that break careless code.
 pub fn meshes(rng: &mut Rng) -> Vec<Mesh> {
-    let scattered = |count: u32| (0..count).map(|i| [i, i * i % 7, i * i * i % 11].map(f64::from)).collect();
+    let scattered =
+        |count: u32| (0..count).map(|i| [i, i * i % 7, i * i * i % 11].map(f64::from)).collect();
     let mesh = |count, faces: Vec<Vec<u32>>| Mesh::from_polygons(scattered(count), faces).unwrap();
     let torus = (0..48).flat_map(|i: u32| {
         let at = |du: u32, dv: u32| (i % 8 + du) % 8 + (i / 8 + dv) % 6 * 8;
@@ -89,11 +97,18 @@ pub fn meshes(rng: &mut Rng) -> Vec<Mesh> {
     });
     let open = sheet(7, 5);
     let soup = open.corners().iter().map(|&v| open.positions()[v as usize]).collect();
-    let book = |pages: u32| mesh(pages + 2, (0..pages).map(|i| vec![i % 2, 1 - i % 2, i + 2]).collect());
-    let random = (0..40).map(|_| (0..rng.choice([0, 1, 2, 3, 3, 3, 4, 5, 7]).unwrap()).map(|_| rng.u32(..12)).collect());
+    let book =
+        |pages: u32| mesh(pages + 2, (0..pages).map(|i| vec![i % 2, 1 - i % 2, i + 2]).collect());
+    let random = (0..40).map(|_| {
+        (0..rng.choice([0, 1, 2, 3, 3, 3, 4, 5, 7]).unwrap()).map(|_| rng.u32(..12)).collect()
+    });
     vec![
         mesh(48, torus.collect()),
-        Mesh::from_polygons(soup, open.faces().map(|face| face.map(|c| c as u32).collect::<Vec<_>>())).unwrap(),
+        Mesh::from_polygons(
+            soup,
+            open.faces().map(|face| face.map(|c| c as u32).collect::<Vec<_>>()),
+        )
+        .unwrap(),
         open,
         // A Möbius strip, an hourglass, and two triangles back to back.
         mesh(9, (0..9).map(|i| vec![i, (i + 1) % 9, (i + 2) % 9]).collect()),
@@ -105,7 +120,10 @@ pub fn meshes(rng: &mut Rng) -> Vec<Mesh> {
         mesh(51, (1..50).map(|i| vec![0, i, i + 1]).collect()),
         // Degenerate faces, polygons with loose vertices, and nothing at all.
         mesh(4, vec![vec![0, 0, 1], vec![0, 1, 2], vec![3, 3, 3], vec![1, 2, 1]]),
-        mesh(14, vec![vec![0, 1, 2, 3], vec![1, 0, 4, 5, 6], vec![2, 1, 6], vec![3, 2, 7, 8, 9, 10]]),
+        mesh(
+            14,
+            vec![vec![0, 1, 2, 3], vec![1, 0, 4, 5, 6], vec![2, 1, 6], vec![3, 2, 7, 8, 9, 10]],
+        ),
         mesh(12, random.collect()),
         Mesh::default(),
     ]

@@ -2,8 +2,7 @@
 
 use super::Search;
 use crate::graph::{EdgeSet, Graph, VertexSet, edges};
-use crate::parallel::{BLOCK, shared_u32, tabulate};
-use rayon::prelude::*;
+use crate::parallel::{shared_u32, tabulate};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The distance of what no path reaches.
@@ -70,9 +69,10 @@ pub(crate) fn steps(graph: &impl Graph, set: VertexSet) -> Vec<f32> {
 
 fn from_edges(graph: &impl Graph, edges: &[[u32; 2]], set: &EdgeSet) -> Vec<u32> {
     assert_eq!(set.capacity(), edges.len(), "the set belongs to another graph");
-    let ends = VertexSet::from_ids(graph.vertex_count(), set.iter().flat_map(|e| edges[e as usize]));
+    let ends =
+        VertexSet::from_ids(graph.vertex_count(), set.iter().flat_map(|e| edges[e as usize]));
     let mut distances = vertex_vertex(graph, &ends);
-    distances.par_iter_mut().with_min_len(BLOCK).for_each(|d| *d = d.saturating_add(1));
+    distances.iter_mut().for_each(|d| *d = d.saturating_add(1));
     distances
 }
 

@@ -10,8 +10,7 @@
 //! after the set is complemented. So a chain of dilations and erosions only walks the border.
 
 use crate::graph::{Bits, Graph, VertexSet, isolated, ones, touching};
-use crate::parallel::{BLOCK, grain, shared_u64};
-use rayon::prelude::*;
+use crate::parallel::{Tasks, blocks, concat, grain, shared_u64, tabulate};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Words per task of the dense step: all the slices that it reads fit the L1 cache.
@@ -35,9 +34,9 @@ pub(crate) enum NewLevel<'a> {
 
 impl NewLevel<'_> {
     /// The values of `f` on the vertices, in no fixed order.
-    pub fn map<T: Send>(&self, f: impl Fn(u32) -> T + Sync + Send) -> Vec<T> {
+    pub fn map<T: Clone + Default + Send>(&self, f: impl Fn(u32) -> T + Sync) -> Vec<T> {
         match self {
-            Self::List(list) => list.par_iter().with_min_len(SHARED_LIST).map(|&v| f(v)).collect(),
+            Self::List(list) => tabulate(list.len(), |i| f(list[i])),
             Self::Difference { after, before } => {
                 let added = Bits::from_words(after.len(), |i| after.words[i] ^ before.words[i]);
                 NewLevel::List(&added.to_list()).map(f)
@@ -46,12 +45,15 @@ impl NewLevel<'_> {
     }
 
     /// Visits the vertices in parallel.
-    pub fn for_each(&self, visit: impl Fn(u32) + Sync + Send) {
+    pub fn for_each(&self, visit: impl Fn(u32) + Sync) {
         match self {
-            Self::List(list) => list.par_iter().with_min_len(SHARED_LIST).for_each(|&v| visit(v)),
+            Self::List(list) => {
+                list.chunks(SHARED_LIST).par_each(|part| part.iter().for_each(|&v| visit(v)))
+            }
             Self::Difference { after, before } => {
-                let words = (0..after.words.len()).into_par_iter().with_min_len(BLOCK / 64);
-                words.for_each(|i| ones(i, after.words[i] ^ before.words[i]).for_each(&visit));
+                let added = |i: usize| ones(i, after.words[i] ^ before.words[i]);
+                blocks(after.words.len(), DENSE_WORDS)
+                    .par_each(|words| words.flat_map(added).for_each(&visit));
             }
         }
     }
@@ -115,7 +117,8 @@ impl<'g, G: Graph> Search<'g, G> {
         };
         record(NewLevel::List(&level));
         let found = !level.is_empty();
-        self.rim = (level.len() <= self.list_limit).then_some(Rim { vertices: level, inside: true });
+        self.rim =
+            (level.len() <= self.list_limit).then_some(Rim { vertices: level, inside: true });
         found
     }
 
@@ -166,7 +169,7 @@ impl<'g, G: Graph> Search<'g, G> {
             }
             count
         };
-        let count = self.spare.words.par_chunks_mut(DENSE_WORDS).enumerate().map(step).sum();
+        let count = self.spare.words.chunks_mut(DENSE_WORDS).enumerate().par_map(step).sum();
         std::mem::swap(&mut self.set, &mut self.spare);
         count
     }
@@ -193,8 +196,8 @@ impl<'g, G: Graph> Search<'g, G> {
             }
             false => words[index].fetch_and(!bit, Relaxed) & bit != 0,
         };
-        let parts = list.par_chunks(list.len().div_ceil(4 * threads));
-        parts.map(|part| claimed(graph, part, test_and_set)).collect::<Vec<_>>().concat()
+        let parts = list.chunks(list.len().div_ceil(4 * threads));
+        concat(parts.par_map(|part| claimed(graph, part, test_and_set)))
     }
 
     #[inline]
@@ -207,7 +210,11 @@ impl<'g, G: Graph> Search<'g, G> {
 
 /// The neighbours of `list` for which `claim(word index, bit)` succeeds.
 #[inline]
-fn claimed(graph: &impl Graph, list: &[u32], mut claim: impl FnMut(usize, u64) -> bool) -> Vec<u32> {
+fn claimed(
+    graph: &impl Graph,
+    list: &[u32],
+    mut claim: impl FnMut(usize, u64) -> bool,
+) -> Vec<u32> {
     let mut found = Vec::with_capacity(list.len() * 3 / 2);
     for &v in list {
         graph.for_each_neighbor(v, |w| {
@@ -221,7 +228,7 @@ fn claimed(graph: &impl Graph, list: &[u32], mut claim: impl FnMut(usize, u64) -
 
 fn select(list: &[u32], test: impl Fn(u32) -> bool + Sync) -> Vec<u32> {
     let part = |part: &[u32]| part.iter().copied().filter(|&v| test(v)).collect();
-    list.par_chunks(SHARED_LIST).map(part).collect::<Vec<Vec<u32>>>().concat()
+    concat(list.chunks(SHARED_LIST).par_map(part))
 }
 
 /// The length of a level at which a list and the dense step cost the same, as measured on a

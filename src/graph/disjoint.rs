@@ -25,7 +25,7 @@ impl DisjointSets {
 
 /// The root of `x` in a forest where a root is its own parent. Halves the path on the way.
 #[inline]
-pub(crate) fn find_root(parents: &mut [u32], mut x: u32) -> u32 {
+fn find_root(parents: &mut [u32], mut x: u32) -> u32 {
     loop {
         let parent = parents[x as usize];
         let grandparent = parents[parent as usize];

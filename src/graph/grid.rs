@@ -135,6 +135,13 @@ impl Grid {
         self.shape
     }
 
+    /// The number of edges between grid neighbours whose lower end is below `end`.
+    pub(crate) fn edges_before(&self, end: usize) -> usize {
+        let before = |links: &Bits| Bits::from_words(end, |i| links.words[i]).count();
+        self.lanes.lanes.iter().map(|lane| before(&lane.links)).sum()
+    }
+
+    #[cfg(test)]
     pub(crate) fn seams(&self) -> &SparseLinks {
         &self.seams
     }

@@ -1,8 +1,8 @@
 //! Lists of items by key, stored back to back and built by a parallel counting sort.
 
 use super::Bits;
-use crate::parallel::{BLOCK, blocks, shared_u32, split};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, blocks, shared_u32, split};
+use rayon::slice::ParallelSliceMut;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -30,7 +30,7 @@ impl Groups {
             pairs(range).for_each(|(key, _)| counts[key as usize] += 1);
             counts
         };
-        let mut cursors: Vec<Vec<u32>> = blocks(len, part).map(count).collect();
+        let mut cursors: Vec<Vec<u32>> = blocks(len, part).par_map(count).collect();
 
         let mut starts = Vec::with_capacity(keys + 1);
         let mut total = 0;
@@ -44,7 +44,7 @@ impl Groups {
 
         let mut items = vec![0; total as usize];
         let slots = shared_u32(&mut items);
-        blocks(len, part).zip(cursors).for_each(|(range, mut cursor)| {
+        blocks(len, part).zip(cursors).par_each(|(range, mut cursor)| {
             pairs(range).for_each(|(key, item)| {
                 let at = &mut cursor[key as usize];
                 slots[*at as usize].store(item, Relaxed);
@@ -65,7 +65,7 @@ impl Groups {
             }
             items
         };
-        let parts: Vec<_> = starts[1..].par_chunks_mut(BLOCK).enumerate().map(fill_block).collect();
+        let parts: Vec<_> = starts[1..].chunks_mut(BLOCK).enumerate().par_map(fill_block).collect();
 
         let mut total = 0;
         for (ends, part) in starts[1..].chunks_mut(BLOCK).zip(&parts) {
@@ -74,7 +74,7 @@ impl Groups {
         }
         let mut items = vec![0; total as usize];
         let targets = split(&mut items, parts.iter().map(Vec::len));
-        targets.into_par_iter().zip(parts).for_each(|(to, from)| to.copy_from_slice(&from));
+        targets.into_iter().zip(parts).par_each(|(to, from)| to.copy_from_slice(&from));
         Self { starts, items }
     }
 

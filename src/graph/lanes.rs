@@ -157,7 +157,12 @@ vectorised! {
 
 /// Compares `best[i]` with `values[from + i]` for each bit `i` of `linked`.
 #[inline(always)]
-fn take_extremes<const MAX: bool, T: Level>(best: &mut [T], linked: u64, values: &[T], from: isize) {
+fn take_extremes<const MAX: bool, T: Level>(
+    best: &mut [T],
+    linked: u64,
+    values: &[T],
+    from: isize,
+) {
     if linked == !0 {
         let others: [T; 64] = values[from as usize..][..64].try_into().expect("64 values");
         for (best, other) in best[..64].iter_mut().zip(others) {

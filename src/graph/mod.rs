@@ -13,7 +13,7 @@ mod set;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use disjoint::{DisjointSets, find_root, join_roots};
+pub(crate) use disjoint::{DisjointSets, join_roots};
 pub use general::GeneralGraph;
 pub use grid::{Adjacency, Grid};
 pub(crate) use groups::{Groups, SparseLinks, sort_unique_tail};
@@ -24,8 +24,7 @@ pub(crate) use set::{Bits, ones};
 pub use set::{EdgeSet, VertexSet};
 
 use crate::error::{Result, bail};
-use crate::parallel::{BLOCK, blocks, gather};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, blocks, gather};
 
 /// Stands for "no vertex", so no graph has a vertex of this id.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -68,7 +67,7 @@ pub trait Graph: Sync {
     /// The number of edges, each counted once.
     fn edge_count(&self) -> usize {
         let degrees = |ids: std::ops::Range<usize>| ids.map(|v| degree(self, v as u32)).sum();
-        blocks(self.vertex_count(), BLOCK).map(degrees).reduce(|| 0usize, |a, b| a + b) / 2
+        blocks(self.vertex_count(), BLOCK).par_map::<usize>(degrees).sum::<usize>() / 2
     }
 
     /// The regular part of the graph, which kernels handle a word at a time.

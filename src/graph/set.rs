@@ -1,7 +1,6 @@
 //! Sets of vertices and of edges, one bit per element.
 
-use crate::parallel::{BLOCK, blocks, vectorised};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, blocks, concat, tabulate_by, vectorised};
 
 /// Words per task in loops that spend about a nanosecond on each.
 const WORDS: usize = BLOCK / 2;
@@ -19,14 +18,14 @@ impl Bits {
     }
 
     /// The bits whose word number `i` is `word(i)`.
-    pub fn from_words(len: usize, word: impl Fn(usize) -> u64 + Sync + Send) -> Self {
-        let words = (0..len.div_ceil(64)).into_par_iter().with_min_len(BLOCK / 64).map(word);
-        let mut bits = Self { words: words.collect(), len };
+    pub fn from_words(len: usize, word: impl Fn(usize) -> u64 + Sync) -> Self {
+        let count = len.div_ceil(64);
+        let mut bits = Self { words: tabulate_by(count, (count / 64).max(BLOCK / 64), word), len };
         bits.trim();
         bits
     }
 
-    pub fn from_fn(len: usize, test: impl Fn(usize) -> bool + Sync + Send) -> Self {
+    pub fn from_fn(len: usize, test: impl Fn(usize) -> bool + Sync) -> Self {
         Self::from_words(len, |word| {
             let first = word * 64;
             (0..64.min(len - first)).fold(0, |bits, i| bits | u64::from(test(first + i)) << i)
@@ -46,9 +45,9 @@ impl Bits {
         test: impl Fn(T, T) -> bool + Sync,
     ) -> Self {
         let mut bits = Self::new(len);
-        let pairs = left.par_chunks(BLOCK).zip(right.par_chunks(BLOCK));
-        (bits.words.par_chunks_mut(BLOCK / 64).zip(pairs))
-            .for_each(|(words, (left, right))| pack(left, right, &test, words));
+        let pairs = left.chunks(BLOCK).zip(right.chunks(BLOCK));
+        (bits.words.chunks_mut(BLOCK / 64).zip(pairs))
+            .par_each(|(words, (left, right))| pack(left, right, &test, words));
         bits
     }
 
@@ -79,7 +78,7 @@ impl Bits {
     }
 
     pub fn count(&self) -> usize {
-        self.words.par_chunks(WORDS).map(count_ones).sum()
+        self.words.chunks(WORDS).par_map(count_ones).sum()
     }
 
     /// How many ones come before each word.
@@ -108,26 +107,26 @@ impl Bits {
             range.for_each(|i| found.extend(ones(i, self.words[i])));
             found
         };
-        blocks(self.words.len(), WORDS / 4).map(part).collect::<Vec<_>>().concat()
+        concat(blocks(self.words.len(), WORDS / 4).par_map(part))
     }
 
     pub fn invert(&mut self) {
-        self.words.par_chunks_mut(WORDS).for_each(|part| part.iter_mut().for_each(|w| *w = !*w));
+        self.words.chunks_mut(WORDS).par_each(|part| part.iter_mut().for_each(|w| *w = !*w));
         self.trim();
     }
 
     /// Replaces each word by `merge` of it and the other's word, which must keep zeros zero.
     pub fn combine(&mut self, other: &Self, merge: impl Fn(u64, u64) -> u64 + Sync) {
         assert_eq!(self.len, other.len, "the sets belong to graphs of different sizes");
-        self.words.par_chunks_mut(WORDS).zip(other.words.par_chunks(WORDS)).for_each(|(a, b)| {
+        self.words.chunks_mut(WORDS).zip(other.words.chunks(WORDS)).par_each(|(a, b)| {
             a.iter_mut().zip(b).for_each(|(a, &b)| *a = merge(*a, b));
         });
     }
 
     /// Overwrites `values[i]` with `high` where bit `i` is one and with `low` elsewhere.
     pub fn unpack<T: Copy + Send + Sync>(&self, low: T, high: T, values: &mut [T]) {
-        (values.par_chunks_mut(BLOCK).zip(self.words.par_chunks(BLOCK / 64)))
-            .for_each(|(values, words)| unpack(words, low, high, values));
+        (values.chunks_mut(BLOCK).zip(self.words.chunks(BLOCK / 64)))
+            .par_each(|(values, words)| unpack(words, low, high, values));
     }
 
     /// The 64 bits from position `first` on; zero outside the row.
@@ -246,7 +245,7 @@ macro_rules! set_type {
             }
 
             /// The set of the ids below `capacity` that pass `test`.
-            pub fn from_fn(capacity: usize, test: impl Fn(u32) -> bool + Sync + Send) -> Self {
+            pub fn from_fn(capacity: usize, test: impl Fn(u32) -> bool + Sync) -> Self {
                 Self(Bits::from_fn(capacity, |id| test(id as u32)))
             }
 

@@ -10,7 +10,7 @@ fn every_graph_is_simple_and_symmetric_and_counts_its_edges() {
             assert!(list.iter().all(|&w| w != v && lists[w as usize].contains(&v)));
             assert!(list.is_empty() || in_domain(graph, v));
         }
-        assert_eq!(graph.edge_count() * 2, lists.iter().map(Vec::len).sum());
+        assert_eq!(graph.edge_count() * 2, lists.iter().map(Vec::len).sum::<usize>());
         assert_eq!(graph.edge_count(), edges(graph).len());
         assert!(edges(graph).is_sorted());
     }
@@ -21,11 +21,14 @@ fn every_graph_is_simple_and_symmetric_and_counts_its_edges() {
 fn a_grid_links_the_pixels_that_its_adjacency_names() {
     let kinds = [(Adjacency::Six, 1), (Adjacency::Eighteen, 2), (Adjacency::TwentySix, 3)];
     for (adjacency, axes) in kinds {
-        for [width, height, depth] in [[1, 4, 3], [2, 2, 2], [5, 1, 3], [66, 3, 1], [4, 3, 3], [0, 2, 2]] {
+        for [width, height, depth] in
+            [[1, 4, 3], [2, 2, 2], [5, 1, 3], [66, 3, 1], [4, 3, 3], [0, 2, 2]]
+        {
             let grid = Grid::volume(width, height, depth, adjacency).unwrap();
             let count = grid.vertex_count() as u32;
             let near = |&[a, b]: &[u32; 2]| {
-                let gaps = [0, 1, 2].map(|i| grid.coordinates(a)[i].abs_diff(grid.coordinates(b)[i]));
+                let gaps =
+                    [0, 1, 2].map(|i| grid.coordinates(a)[i].abs_diff(grid.coordinates(b)[i]));
                 gaps.iter().all(|&gap| gap <= 1) && gaps.iter().sum::<u32>() <= axes
             };
             let pairs = (0..count).flat_map(|a| (a + 1..count).map(move |b| [a, b]));
@@ -38,6 +41,8 @@ fn a_grid_links_the_pixels_that_its_adjacency_names() {
 fn impossible_graphs_are_refused() {
     let message = |error: crate::Error| error.to_string();
     assert!(message(GeneralGraph::from_edges(2, &[[0, 2]]).unwrap_err()).contains("only 2"));
-    assert!(message(Grid::image(1 << 16, 1 << 16, Adjacency::Four).unwrap_err()).contains("32-bit"));
+    assert!(
+        message(Grid::image(1 << 16, 1 << 16, Adjacency::Four).unwrap_err()).contains("32-bit")
+    );
     assert!(message(Grid::volume(2, 2, 2, Adjacency::Eight).unwrap_err()).contains("volume"));
 }

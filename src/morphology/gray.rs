@@ -6,8 +6,7 @@
 use super::operand::{Canvas, Tone};
 use crate::distance::list_limit;
 use crate::graph::{Bits, Graph, Level, isolated, neighbor_extremes, ones};
-use crate::parallel::{grain, vectorised};
-use rayon::prelude::*;
+use crate::parallel::{Tasks, grain, vectorised};
 
 /// Vertices per task, a multiple of 64: a few rows of a large image, so that they stay in cache.
 const TASK: usize = grain(1 << 13, 64);
@@ -97,8 +96,8 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
 
     /// Lets `task(values, start, out)` write the next values, and sums what it returns.
     fn dense_pass(&mut self, task: impl Fn(&[T], usize, &mut [T]) -> usize + Sync) -> usize {
-        let tasks = self.spare.par_chunks_mut(TASK).enumerate();
-        let total = tasks.map(|(i, out)| task(&self.values, i * TASK, out)).sum();
+        let tasks = self.spare.chunks_mut(TASK).enumerate();
+        let total = tasks.par_map(|(i, out)| task(&self.values, i * TASK, out)).sum();
         std::mem::swap(&mut self.values, &mut self.spare);
         total
     }

@@ -5,14 +5,18 @@
 //! to gray values, on vertices or on edges: see [`Operand`].
 
 mod gray;
+pub(crate) mod labels;
 mod operand;
 mod otsu;
+mod round;
 mod size;
 #[cfg(test)]
 mod tests;
 
 pub use operand::{EdgeValues, Operand, Signal};
 pub use otsu::otsu;
+pub(crate) use otsu::{best_split, histogram};
+pub use round::{RoundMorphology, RoundOperand};
 pub use size::{AsfOrder, Size};
 
 use crate::graph::{EdgeSet, Graph, VertexSet};

@@ -4,8 +4,7 @@ use super::gray::GrayCanvas;
 use super::{Morphology, Subgraph};
 use crate::distance::Search;
 use crate::graph::{EdgeSet, Graph, Level, VertexSet};
-use crate::parallel::{BLOCK, tabulate};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, tabulate};
 
 /// What [`Morphology`]'s operators apply to.
 ///
@@ -146,7 +145,8 @@ impl Cross for EdgeSet {
 
     fn cross<G: Graph>(self, on: &Morphology<G>, tone: Tone) -> VertexSet {
         let (edges, count) = (on.edges(), on.graph.vertex_count());
-        let ends = |set: Self| VertexSet::from_ids(count, set.iter().flat_map(|e| edges[e as usize]));
+        let ends =
+            |set: Self| VertexSet::from_ids(count, set.iter().flat_map(|e| edges[e as usize]));
         match tone {
             Tone::Bright => ends(self),
             Tone::Dark => ends(self.complement()).complement(),
@@ -182,7 +182,9 @@ impl<T: Level> Cross for Vec<T> {
     }
 
     fn minus(mut self, other: &Self) -> Self {
-        self.par_iter_mut().zip(other).with_min_len(BLOCK).for_each(|(a, &b)| *a = a.minus(b));
+        self.chunks_mut(BLOCK)
+            .zip(other.chunks(BLOCK))
+            .par_each(|(a, b)| a.iter_mut().zip(b).for_each(|(a, &b)| *a = a.minus(b)));
         self
     }
 }

@@ -1,8 +1,8 @@
 //! Otsu's threshold.
 
 use crate::graph::{Level, VertexSet};
-use crate::parallel::{BLOCK, blocks};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, blocks};
+use rayon::slice::ParallelSliceMut;
 
 /// The threshold that best splits `values` into a dark and a bright class: the one with the
 /// largest variance between the classes, and the lowest such. Values above it are bright.
@@ -20,7 +20,11 @@ use rayon::prelude::*;
 /// If `among` has another capacity than `values` has elements.
 pub fn otsu<T: Level>(values: &[T], among: Option<&VertexSet>) -> Option<T> {
     assert!(among.is_none_or(|set| set.capacity() == values.len()), "the set has another size");
-    let histogram = histogram(values, among);
+    best_split(&histogram(values, among))
+}
+
+/// Otsu's threshold for a [`histogram`].
+pub(crate) fn best_split<T: Level>(histogram: &[(T, usize)]) -> Option<T> {
     // Measuring from the lowest value keeps the sums accurate far from zero.
     let origin = histogram.first()?.0.to_f64();
     let mass = |&(value, count): &(T, usize)| (value.to_f64() - origin) * count as f64;
@@ -43,7 +47,7 @@ pub fn otsu<T: Level>(values: &[T], among: Option<&VertexSet>) -> Option<T> {
 }
 
 /// The distinct values in increasing order, each with how often it occurs.
-fn histogram<T: Level>(values: &[T], among: Option<&VertexSet>) -> Vec<(T, usize)> {
+pub(crate) fn histogram<T: Level>(values: &[T], among: Option<&VertexSet>) -> Vec<(T, usize)> {
     let counts = |i: &usize| among.is_none_or(|set| set.0.get(*i));
     if T::SMALL {
         let bins = T::HIGHEST.to_f64() as usize + 1;
@@ -53,7 +57,7 @@ fn histogram<T: Level>(values: &[T], among: Option<&VertexSet>) -> Vec<(T, usize
             found
         };
         let add = |a: Vec<usize>, b: Vec<usize>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-        let found = blocks(values.len(), 32 * BLOCK).map(count_block).reduce_with(add);
+        let found = blocks(values.len(), 32 * BLOCK).par_map(count_block).reduce(add);
         let bins = found.unwrap_or_default().into_iter().enumerate().filter(|bin| bin.1 > 0);
         return bins.map(|(value, count)| (T::from_f64(value as f64), count)).collect();
     }

@@ -22,7 +22,10 @@ impl Plain<'_> {
             }
             values
         } else {
-            self.ends.iter().map(|&[a, b]| best(self.values[a as usize], self.values[b as usize])).collect()
+            self.ends
+                .iter()
+                .map(|&[a, b]| best(self.values[a as usize], self.values[b as usize]))
+                .collect()
         };
         self.on_edges = !self.on_edges;
         self
@@ -35,7 +38,10 @@ impl Plain<'_> {
         let mut result = halves.fold(self.clone(), Self::half_step);
         if !self.on_edges && !result.on_edges {
             let linked = VertexSet::from_ids(self.vertex_count, self.ends.as_flattened().to_vec());
-            linked.complement().iter().for_each(|v| result.values[v as usize] = self.values[v as usize]);
+            linked
+                .complement()
+                .iter()
+                .for_each(|v| result.values[v as usize] = self.values[v as usize]);
         }
         result.values
     }
@@ -83,15 +89,24 @@ impl<T: crate::graph::Level> Sample for EdgeValues<T> {
     }
 }
 
-fn check_definitions<X: Sample<Dual: Sample>>(graph: &impl Graph, on_edges: bool, values: Vec<u8>, lambda: u32) {
+fn check_definitions<X: Sample<Dual: Sample>>(
+    graph: &impl Graph,
+    on_edges: bool,
+    values: Vec<u8>,
+    lambda: u32,
+) {
     let (ends, x) = (edges(graph), X::from_plain(&values));
     let plain = Plain { ends: &ends, vertex_count: graph.vertex_count(), on_edges, values };
-    let minus = |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(a, b)| a.saturating_sub(*b)).collect::<Vec<_>>();
-    let [close, open] = [true, false].map(|first| move |lambda| [(first, lambda), (!first, lambda)]);
+    let minus =
+        |a: &[u8], b: &[u8]| a.iter().zip(b).map(|(a, b)| a.saturating_sub(*b)).collect::<Vec<_>>();
+    let [close, open] =
+        [true, false].map(|first| move |lambda| [(first, lambda), (!first, lambda)]);
     let (dilated, eroded) = (plain.run(&[(true, lambda)]), plain.run(&[(false, lambda)]));
     let (opened, closed) = (plain.run(&open(lambda)), plain.run(&close(lambda)));
     let asf = |[a, b]: [&dyn Fn(u32) -> [(bool, u32); 2]; 2]| {
-        plain.run(&(1..=lambda).flat_map(|lambda| [a(lambda), b(lambda)].concat()).collect::<Vec<_>>())
+        plain.run(
+            &(1..=lambda).flat_map(|lambda| [a(lambda), b(lambda)].concat()).collect::<Vec<_>>(),
+        )
     };
     let (close_open, open_close) = (asf([&close, &open]), asf([&open, &close]));
 
@@ -99,10 +114,18 @@ fn check_definitions<X: Sample<Dual: Sample>>(graph: &impl Graph, on_edges: bool
     on_every_path(|| {
         let (m, x) = (Morphology::new(graph), || x.clone());
         let found = match size.has_half() {
-            true => [m.dilate_half(x(), steps), m.erode_half(x(), steps), m.gradient_half(x(), steps)].map(|y| y.plain()),
-            false => [m.dilate(x(), steps), m.erode(x(), steps), m.gradient(x(), steps)].map(|y| y.plain()),
+            true => {
+                [m.dilate_half(x(), steps), m.erode_half(x(), steps), m.gradient_half(x(), steps)]
+                    .map(|y| y.plain())
+            }
+            false => [m.dilate(x(), steps), m.erode(x(), steps), m.gradient(x(), steps)]
+                .map(|y| y.plain()),
         };
-        assert_eq!(found, [dilated.clone(), eroded.clone(), minus(&dilated, &eroded)], "λ = {lambda}");
+        assert_eq!(
+            found,
+            [dilated.clone(), eroded.clone(), minus(&dilated, &eroded)],
+            "λ = {lambda}"
+        );
         assert_eq!(m.open(x(), size).plain(), opened, "λ = {lambda}");
         assert_eq!(m.close(x(), size).plain(), closed, "λ = {lambda}");
         assert_eq!(m.top_hat(x(), size).plain(), minus(&plain.values, &opened));
@@ -121,7 +144,12 @@ fn random_levels(count: usize, rng: &mut Rng) -> Vec<u8> {
 fn operators_on_sets_equal_their_definitions() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
         let (vertices, edges) = (graph.vertex_count(), graph.edge_count());
-        check_definitions::<VertexSet>(graph, false, random_set(vertices, rng).plain(), rng.u32(..8));
+        check_definitions::<VertexSet>(
+            graph,
+            false,
+            random_set(vertices, rng).plain(),
+            rng.u32(..8),
+        );
         check_definitions::<EdgeSet>(graph, true, random_set(edges, rng).plain(), rng.u32(..5));
     }
     for_each_graph!(39, check);
@@ -141,7 +169,8 @@ fn operators_on_gray_values_equal_their_definitions() {
 #[test]
 fn thresholding_the_result_equals_filtering_the_thresholded_input() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
-        let (m, size, level) = (Morphology::new(graph), Size::half_steps(rng.u32(..7)), rng.u16(..));
+        let (m, size, level) =
+            (Morphology::new(graph), Size::half_steps(rng.u32(..7)), rng.u16(..));
         let values: Vec<u16> = (0..graph.vertex_count()).map(|_| rng.u16(..)).collect();
         let above = |values: &[u16]| VertexSet::from_values(values, |value| value > level);
         let order = AsfOrder::default();
@@ -153,7 +182,8 @@ fn thresholding_the_result_equals_filtering_the_thresholded_input() {
 #[test]
 fn adjunction_duality_and_idempotence_hold() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
-        let (m, steps, size) = (Morphology::new(graph), rng.u32(..3), Size::half_steps(rng.u32(..6)));
+        let (m, steps, size) =
+            (Morphology::new(graph), rng.u32(..3), Size::half_steps(rng.u32(..6)));
         let x = random_set(graph.vertex_count(), rng);
         let mut y = EdgeSet(random_set(graph.edge_count(), rng).0);
         if rng.bool() {
@@ -178,9 +208,12 @@ fn filtering_a_subgraph_gives_a_subgraph() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
         let (m, size) = (Morphology::new(graph), Size::half_steps(rng.u32(..6)));
         let vertices = random_set(graph.vertex_count(), rng);
-        let edges = EdgeSet(random_set(graph.edge_count(), rng).0).intersection(&m.erode_half(vertices.clone(), 0));
+        let edges = EdgeSet(random_set(graph.edge_count(), rng).0)
+            .intersection(&m.erode_half(vertices.clone(), 0));
         let x = Subgraph::new(&m, vertices, edges).unwrap();
-        for y in [m.open(x.clone(), size), m.close(x.clone(), size), m.asf(x, size, AsfOrder::OpenClose)] {
+        for y in
+            [m.open(x.clone(), size), m.close(x.clone(), size), m.asf(x, size, AsfOrder::OpenClose)]
+        {
             Subgraph::new(&m, y.vertices, y.edges).unwrap();
         }
     }
@@ -193,7 +226,10 @@ fn filtering_a_subgraph_gives_a_subgraph() {
 fn huge_sizes_stop_when_nothing_changes() {
     let path = GeneralGraph::from_edges(4, &[[0, 1], [1, 2]]).unwrap();
     let (m, huge, order) = (Morphology::new(&path), Size::steps(u32::MAX), AsfOrder::CloseOpen);
-    assert_eq!(m.asf(VertexSet::from_ids(4, [0, 1]), huge, order), VertexSet::from_ids(4, [0, 1, 2]));
+    assert_eq!(
+        m.asf(VertexSet::from_ids(4, [0, 1]), huge, order),
+        VertexSet::from_ids(4, [0, 1, 2])
+    );
     assert_eq!(m.asf(vec![3u8, 3, 1, 9], huge, order), [3, 3, 3, 9]);
     assert_eq!(m.asf(EdgeSet::from_ids(2, [0]), huge, order), EdgeSet::full(2));
     assert_eq!(m.erode(vec![3u8, 2, 1, 9], u32::MAX), [1, 1, 1, 9]);
@@ -208,11 +244,14 @@ fn otsu_minimises_the_variance_within_the_classes() {
             let mean = class.iter().sum::<f64>() / class.len() as f64;
             class.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
         };
-        let class = |t: u8, bright| values.iter().filter(|&&v| (v > t) == bright).map(|&v| v.into()).collect();
+        let class = |t: u8, bright| {
+            values.iter().filter(|&&v| (v > t) == bright).map(|&v| v.into()).collect()
+        };
         let within = |t: &u8| spread(class(*t, false)) + spread(class(*t, true));
         let best = (0..=255).min_by(|a, b| within(a).total_cmp(&within(b))).unwrap();
         assert_eq!(otsu(&values, None), Some(best));
-        let shifted: Vec<f64> = values.iter().map(|&v| 1e9 + f64::from(v)).chain([f64::NAN]).collect();
+        let shifted: Vec<f64> =
+            values.iter().map(|&v| 1e9 + f64::from(v)).chain([f64::NAN]).collect();
         assert_eq!(otsu(&shifted, None), Some(1e9 + f64::from(best)));
     }
     assert_eq!(otsu(&[0u8, 100, 110], Some(&VertexSet::from_ids(3, [1, 2]))), Some(100));

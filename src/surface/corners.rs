@@ -2,8 +2,7 @@
 
 use super::{Mesh, Sides};
 use crate::graph::{Bits, Graph, Lane, Lanes, NONE, SparseLinks};
-use crate::parallel::{BLOCK, tabulate};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, tabulate};
 
 /// The graph of a mesh's corners. A corner is linked to the two next to it in its face, and to
 /// the corner at the same point in each face that shares one of its sides.
@@ -25,21 +24,29 @@ impl CornerGraph {
         let count = mesh.corners().len();
         let across = tabulate(count, |corner| {
             let beyond = |side, end: usize| sides.mate(side).map_or(NONE, |m| m.corners(mesh)[end]);
-            let (ahead, behind) = (beyond(corner as u32, 0), beyond(mesh.previous(corner as u32), 1));
+            let (ahead, behind) =
+                (beyond(corner as u32, 0), beyond(mesh.previous(corner as u32), 1));
             [ahead, if behind == ahead { NONE } else { behind }]
         });
 
         let mut extra = Vec::new();
         for &(side, mate) in &sides.extra {
             let pairs = [side, mesh.next(side)].into_iter().zip(mate.corners(mesh));
-            extra.extend(pairs.filter(|(a, b)| !across[*a as usize].contains(b)).map(<[u32; 2]>::from));
+            extra.extend(
+                pairs.filter(|(a, b)| !across[*a as usize].contains(b)).map(<[u32; 2]>::from),
+            );
         }
         if !mesh.is_triangular() {
             let large = mesh.faces().filter(|face| face.len() > 4);
             extra.extend(large.map(|face| [face.start as u32, face.end as u32 - 1]));
         }
         let lanes = Lanes { lanes: face_lanes(mesh), irregular: None };
-        Self { lanes, triangular: mesh.is_triangular(), across, extra: SparseLinks::new(count, extra) }
+        Self {
+            lanes,
+            triangular: mesh.is_triangular(),
+            across,
+            extra: SparseLinks::new(count, extra),
+        }
     }
 }
 
@@ -80,7 +87,7 @@ impl Graph for CornerGraph {
 
     fn edge_count(&self) -> usize {
         let ends = |part: &[[u32; 2]]| part.as_flattened().iter().filter(|&&w| w != NONE).count();
-        let across: usize = self.across.par_chunks(BLOCK).map(ends).sum();
+        let across: usize = self.across.chunks(BLOCK).par_map(ends).sum();
         self.lanes.edge_count() + across / 2 + self.extra.link_count()
     }
 

@@ -1,9 +1,8 @@
 //! Positions and polygons, as a file stores them.
 
 use crate::error::{Result, bail};
-use crate::parallel::BLOCK;
+use crate::parallel::{BLOCK, Tasks};
 use nalgebra::Vector3;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// A position or a direction in space.
@@ -78,7 +77,7 @@ impl Mesh {
 
         let count = mesh.positions.len() as u32;
         let any_beyond = |part: &[u32]| part.iter().fold(false, |any, &v| any | (v >= count));
-        if mesh.corners.par_chunks(BLOCK).any(any_beyond) {
+        if mesh.corners.chunks(BLOCK).par_map(any_beyond).any(|any| any) {
             let corner = mesh.corners.iter().position(|&v| v >= count).unwrap_or(0);
             let (face, vertex) = (mesh.face_of(corner as u32), mesh.corners[corner] as i32);
             bail!(
@@ -190,7 +189,8 @@ impl Mesh {
 
     pub(crate) fn face_centre(&self, face: usize) -> Vector {
         let corners = self.face(face);
-        corners.clone().map(|c| self.corner_position(c)).sum::<Vector>() / corners.len().max(1) as f64
+        corners.clone().map(|c| self.corner_position(c)).sum::<Vector>()
+            / corners.len().max(1) as f64
     }
 
     /// The lowest and the highest coordinates of the finite positions; zeros if there is none.

@@ -1,19 +1,26 @@
 //! Meshes, and the graphs on their surface.
 
 mod corners;
+mod hops;
+mod measure;
 mod mesh;
 mod sides;
 mod simple;
 #[cfg(test)]
 mod tests;
 mod texels;
+mod unfold;
 mod weld;
 
 pub use corners::CornerGraph;
+pub(crate) use hops::Hops;
+pub(crate) use measure::Elements;
 pub use mesh::Mesh;
 pub(crate) use mesh::Vector;
 pub(crate) use sides::{Mate, Sides};
-pub(crate) use texels::{Atlas, AtlasFacts, Binding, UvMap, Wrap, nearest_chart_texels};
+pub(crate) use texels::{
+    Atlas, AtlasFacts, Binding, TexelPlaces, UvMap, Wrap, nearest_chart_texels,
+};
 pub use weld::Weld;
 
 use crate::error::{Result, bail};

@@ -2,8 +2,7 @@
 
 use super::{Mesh, Sides};
 use crate::graph::{GeneralGraph, Groups, SparseLinks, sort_unique_tail};
-use crate::parallel::{BLOCK, gather};
-use rayon::prelude::*;
+use crate::parallel::gather;
 
 /// Lists up to this length are searched by a scan.
 const SHORT_LIST: usize = 32;
@@ -29,7 +28,7 @@ pub(super) fn vertex_graph(
         })
     };
     let is_long = |ends: &[u32]| (ends[1] - ends[0]) as usize > SHORT_LIST;
-    if arcs.starts.par_windows(2).with_min_len(BLOCK).any(is_long) {
+    if arcs.starts.windows(2).fold(false, |any, ends| any | is_long(ends)) {
         arcs = tidied(&arcs, |_| &[]);
     }
 

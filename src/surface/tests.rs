@@ -8,7 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 fn plain_graphs(surface: &Surface) -> [Vec<[u32; 2]>; 3] {
     let (mesh, points) = (surface.mesh(), surface.corner_points());
     let mut found: [BTreeSet<[u32; 2]>; 3] = Default::default();
-    let mut link = |graph: usize, a: u32, b: u32| found[graph].extend((a != b).then_some([a.min(b), a.max(b)]));
+    let mut link = |graph: usize, a: u32, b: u32| {
+        found[graph].extend((a != b).then_some([a.min(b), a.max(b)]))
+    };
     let mut sides: BTreeMap<_, Vec<[u32; 2]>> = BTreeMap::new();
     for corner in 0..points.len() as u32 {
         let mut ends = [corner, mesh.next(corner)];
@@ -37,7 +39,10 @@ fn graphs_equal_their_definitions() {
     for mesh in (0..20).flat_map(|seed| meshes(&mut Rng::with_seed(seed))) {
         on_every_path(|| {
             let s = Surface::new(mesh.clone(), Weld::Exact);
-            assert_eq!([edges(&s.corner_graph()), edges(&s.vertex_graph()), edges(&s.face_graph())], plain_graphs(&s));
+            assert_eq!(
+                [edges(&s.corner_graph()), edges(&s.vertex_graph()), edges(&s.face_graph())],
+                plain_graphs(&s)
+            );
         });
     }
 }
@@ -54,8 +59,10 @@ fn a_closed_triangle_mesh_has_a_corner_graph_of_degree_four() {
 fn welding_joins_the_vertices_that_a_chain_of_small_gaps_joins() {
     let rng = &mut Rng::with_seed(2);
     for distance in [0.0, 0.1, 0.26, 0.6, 50.0] {
-        let mut coordinate = || [f64::from(rng.i8(-4..4)) / 4.0, -0.0, f64::NAN][rng.usize(..40).saturating_sub(37)];
-        let positions: Vec<[f64; 3]> = (0..300).map(|_| [coordinate(), coordinate(), coordinate()]).collect();
+        let mut coordinate =
+            || [f64::from(rng.i8(-4..4)) / 4.0, -0.0, f64::NAN][rng.usize(..40).saturating_sub(37)];
+        let positions: Vec<[f64; 3]> =
+            (0..300).map(|_| [coordinate(), coordinate(), coordinate()]).collect();
         let mut expected = DisjointSets::new(300);
         for (a, b) in (0..300).flat_map(|a| (0..a).map(move |b| (a, b))) {
             if (Vector::from(positions[a]) - Vector::from(positions[b])).norm() <= distance {
@@ -66,7 +73,8 @@ fn welding_joins_the_vertices_that_a_chain_of_small_gaps_joins() {
         on_every_path(|| {
             let mesh = Mesh::from_triangles(positions.clone(), vec![]).unwrap();
             let surface = Surface::new(mesh, Weld::Within(distance));
-            let firsts: Vec<u32> = (0..300).map(|v| surface.first_vertex(surface.point_of(v))).collect();
+            let firsts: Vec<u32> =
+                (0..300).map(|v| surface.first_vertex(surface.point_of(v))).collect();
             assert_eq!(firsts, expected, "within {distance}");
         });
     }
@@ -74,6 +82,7 @@ fn welding_joins_the_vertices_that_a_chain_of_small_gaps_joins() {
 
 #[test]
 fn an_index_out_of_range_names_its_face() {
-    let error = Mesh::from_polygons(vec![[0.0; 3]; 3], [vec![0, 1, 2, 1], vec![0, 1, 3]]).unwrap_err();
+    let error =
+        Mesh::from_polygons(vec![[0.0; 3]; 3], [vec![0, 1, 2, 1], vec![0, 1, 3]]).unwrap_err();
     assert!(error.to_string().starts_with("face 1 uses vertex index 3"), "{error}");
 }

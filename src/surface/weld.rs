@@ -2,8 +2,8 @@
 
 use super::mesh::Vector;
 use crate::graph::{Bits, DisjointSets};
-use crate::parallel::{BLOCK, blocks, gather, shared_u64, tabulate};
-use rayon::prelude::*;
+use crate::parallel::{BLOCK, Tasks, blocks, gather, shared_u64, tabulate};
+use rayon::slice::ParallelSliceMut;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Which vertices count as one point of the surface.
@@ -68,7 +68,7 @@ fn first_equal(positions: &[[f64; 3]]) -> Option<Vec<u32>> {
     // A slot holds half of a hash and the lowest vertex seen there plus one, or zero.
     let mut table = vec![0; (suspects.len() * 2).next_power_of_two()];
     let (mask, slots) = (table.len() - 1, shared_u64(&mut table));
-    let insert = |&v: &u32| {
+    let insert = |v: u32| {
         let position = positions[v as usize];
         let hash = hash(position);
         let entry = hash >> 32 << 32 | u64::from(v + 1);
@@ -84,7 +84,7 @@ fn first_equal(positions: &[[f64; 3]]) -> Option<Vec<u32>> {
         }
         at
     };
-    let places: Vec<usize> = suspects.par_iter().with_min_len(BLOCK / 8).map(insert).collect();
+    let places: Vec<usize> = tabulate(suspects.len(), |i| insert(suspects[i]));
 
     let found = tabulate(places.len(), |i| table[places[i]] as u32 - 1);
     (found != suspects).then(|| {
@@ -98,7 +98,8 @@ fn first_equal(positions: &[[f64; 3]]) -> Option<Vec<u32>> {
 /// vertices would not, and clears nine in ten vertices of a mesh that is already welded.
 fn suspects(positions: &[[f64; 3]]) -> Vec<u32> {
     let size = (positions.len() * 8).next_power_of_two().clamp(64, 1 << 32);
-    let cells = tabulate(positions.len(), |v| (hash(positions[v]) >> 24) as u32 & (size - 1) as u32);
+    let cells =
+        tabulate(positions.len(), |v| (hash(positions[v]) >> 24) as u32 & (size - 1) as u32);
     let sieve = |range: std::ops::Range<usize>| {
         let mut seen = vec![[0u64; 2]; size / 64];
         for &cell in &cells[range] {
@@ -113,7 +114,7 @@ fn suspects(positions: &[[f64; 3]]) -> Vec<u32> {
         a
     };
     let part = cells.len().div_ceil(rayon::current_num_threads().min(8)).max(BLOCK);
-    let seen = blocks(cells.len(), part).map(sieve).reduce_with(merge).unwrap_or_default();
+    let seen = blocks(cells.len(), part).par_map(sieve).reduce(merge).unwrap_or_default();
     gather(cells.len(), |range, found| {
         let shared = |&v: &usize| seen[cells[v] as usize / 64][1] >> (cells[v] % 64) & 1 == 1;
         // A position that is not a number equals no other, and would only fill the table.
@@ -131,7 +132,8 @@ fn first_within(positions: &[[f64; 3]], distance: f64) -> Vec<u32> {
 
     // A cell's diagonal is `distance`, so a cell is one point and reaches two cells each way.
     let cell = |v: u32| positions[v as usize].map(|x| (x * 3f64.sqrt() / distance).floor() as i128);
-    let placeable = |v: u32| first_equal(v) == v && (at(v) / distance).iter().all(|x| x.abs() < 1e36);
+    let placeable =
+        |v: u32| first_equal(v) == v && (at(v) / distance).iter().all(|x| x.abs() < 1e36);
     let mut placed: Vec<_> =
         (0..positions.len() as u32).filter(|&v| placeable(v)).map(|v| (cell(v), v)).collect();
     placed.par_sort_unstable();
@@ -145,7 +147,8 @@ fn first_within(positions: &[[f64; 3]], distance: f64) -> Vec<u32> {
         let mut cursor = 0;
         for members in &cells {
             let ([x, y, z], first) = members[0];
-            cursor += cells[cursor..].iter().take_while(|c| c[0].0 < [x + dx, y + dy, z - 2]).count();
+            cursor +=
+                cells[cursor..].iter().take_while(|c| c[0].0 < [x + dx, y + dy, z - 2]).count();
             for others in cells[cursor..].iter().take_while(|c| c[0].0 <= [x + dx, y + dy, z + 2]) {
                 let near = |v: u32| others.iter().any(|o| (at(v) - at(o.1)).norm() <= distance);
                 if sets.find(first) != sets.find(others[0].1) && members.iter().any(|m| near(m.1)) {

@@ -80,7 +80,10 @@ impl Charts {
             if let Shape::Rectangle([left, top], [right, bottom]) = shapes[face] {
                 let ring = [[left, top], [right, top], [right, bottom], [left, bottom]];
                 of_face[face] = list.len() as u32;
-                list.push(Chart { binding, border: (0..4).map(|i| [ring[i], ring[(i + 1) % 4]]).collect() });
+                list.push(Chart {
+                    binding,
+                    border: (0..4).map(|i| [ring[i], ring[(i + 1) % 4]]).collect(),
+                });
             }
             if turns[face] == 0 {
                 continue;
@@ -109,8 +112,9 @@ impl Charts {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 enum Shape {
+    #[default]
     Unmapped,
     /// With the sign of its area, which may be 0.
     Polygon(i8),

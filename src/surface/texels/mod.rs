@@ -6,6 +6,7 @@
 
 mod charts;
 mod gutter;
+mod places;
 mod raster;
 mod seams;
 mod spans;
@@ -13,6 +14,7 @@ mod spans;
 mod tests;
 
 pub(crate) use gutter::nearest_chart_texels;
+pub(crate) use places::TexelPlaces;
 
 use super::Surface;
 use crate::error::{Result, bail};
@@ -163,7 +165,8 @@ impl Atlas {
             }
             false
         });
-        let lanes = vec![Lane { stride: 1, links: fill.right }, Lane { stride: width, links: fill.down }];
+        let lanes =
+            vec![Lane { stride: 1, links: fill.right }, Lane { stride: width, links: fill.down }];
         let shape = [width, self.size[1], 1];
         Ok((Grid::from_parts(shape, lanes, links, Some(VertexSet(fill.covered))), facts))
     }

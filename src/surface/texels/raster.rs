@@ -14,8 +14,8 @@ const INSET: f64 = 0.1;
 /// A triangle of a face as it lies in its image.
 pub(crate) struct UvTriangle {
     pub corners: [usize; 3],
-    /// Its area in texels.
-    pub area: f64,
+    /// From an offset in texels to the weights of the second and third corner.
+    pub to_weights: Matrix2<f64>,
 }
 
 impl Atlas {
@@ -34,9 +34,12 @@ impl Atlas {
             let at = |c: usize| Vector2::from(map.uvs[c]).component_mul(&Vector2::from(size));
             let [a, b, c] = corners.map(at);
             let sides = Matrix2::from_columns(&[b - a, c - a]);
-            let Some(to_weights) = sides.try_inverse().filter(|m| m.sum().is_finite()) else { continue };
-            let triangle = UvTriangle { corners, area: sides.determinant().abs() / 2.0 };
-            let slack = [b - c, c - a, a - b].map(|side| TOLERANCE * side.norm() / (2.0 * triangle.area));
+            let Some(to_weights) = sides.try_inverse().filter(|m| m.sum().is_finite()) else {
+                continue;
+            };
+            let triangle = UvTriangle { corners, to_weights };
+            let slack = [b - c, c - a, a - b]
+                .map(|side| TOLERANCE * side.norm() / sides.determinant().abs());
             // Two repeats around its middle stand for all that a tiled triangle shows.
             let lines = |axis: usize| {
                 let (low, high) = (a.inf(&b).inf(&c)[axis], a.sup(&b).sup(&c)[axis]);
@@ -55,7 +58,13 @@ impl Atlas {
     }
 
     /// The texel that shows at the middle of `face`, or just inside one of its corners.
-    pub fn sample(&self, mesh: &Mesh, map: &UvMap, face: usize, corner: Option<usize>) -> Option<u32> {
+    pub fn sample(
+        &self,
+        mesh: &Mesh,
+        map: &UvMap,
+        face: usize,
+        corner: Option<usize>,
+    ) -> Option<u32> {
         let binding = map.binding(face)?;
         let size = Vector2::from(self.sheets[binding.image].size.map(|texels| texels as f64));
         let at = |c: usize| Vector2::from(map.uvs[c]).component_mul(&size);
@@ -71,6 +80,9 @@ impl Atlas {
                 at(c) + inward * (1.0 / inward.norm()).clamp(INSET, 1.0)
             }
         };
-        place.sum().is_finite().then(|| self.texel(binding, [place.x, place.y].map(|x| x.floor() as i64)))
+        place
+            .sum()
+            .is_finite()
+            .then(|| self.texel(binding, [place.x, place.y].map(|x| x.floor() as i64)))
     }
 }

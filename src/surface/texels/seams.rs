@@ -12,7 +12,7 @@ use crate::graph::{Groups, NONE};
 use crate::parallel::gather;
 use crate::surface::Surface;
 use nalgebra::Vector2;
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
 /// In texels. A shorter piece comes from the rounding of UVs in a file and has no length; and a
 /// piece is looked up this far inside its face.
@@ -65,7 +65,7 @@ pub(super) fn link(
 
     let texel_of = settle_gaps(&[&along, &across]);
     let texels = |pairs: &[[Spot; 2]]| -> Vec<[u32; 2]> {
-        let pairs = pairs.par_iter().map(|pair| pair.map(&texel_of));
+        let pairs = pairs.iter().map(|pair| pair.map(&texel_of));
         pairs.filter(|pair| !pair.contains(&NONE)).collect()
     };
     let mut links = texels(&across);
@@ -76,11 +76,14 @@ pub(super) fn link(
         facts.boundary_texels.extend(texels.filter(|&texel| texel != NONE));
     }
     let is_bridge = |&[a, b]: &[u32; 2]| !is_near(fill, atlas.size[0], a as usize, b as usize, 3);
-    links.par_extend(texels(&along).into_par_iter().filter(is_bridge));
+    links.extend(texels(&along).into_iter().filter(is_bridge));
     links
 }
 
-fn gather_each<T: Sync>(items: &[T], fill: impl Fn(&T, &mut Vec<[Spot; 2]>) + Sync) -> Vec<[Spot; 2]> {
+fn gather_each<T: Sync>(
+    items: &[T],
+    fill: impl Fn(&T, &mut Vec<[Spot; 2]>) + Sync,
+) -> Vec<[Spot; 2]> {
     // A side yields many pieces, so the tasks are much smaller than `gather`'s own.
     const SPREAD: usize = 64;
     gather(items.len() * SPREAD, |range, found| {
@@ -95,9 +98,11 @@ impl Walker<'_> {
 
     fn track(&self, side: u32, reversed: bool) -> Track {
         let mesh = self.surface.mesh();
-        let (face, start, end) = (mesh.face_of(side), self.point(side), self.point(mesh.next(side)));
+        let (face, start, end) =
+            (mesh.face_of(side), self.point(side), self.point(mesh.next(side)));
         let left = Vector2::new(start.y - end.y, end.x - start.x);
-        let inward = left.try_normalize(0.0).unwrap_or_default() * f64::from(self.charts.turns[face]);
+        let inward =
+            left.try_normalize(0.0).unwrap_or_default() * f64::from(self.charts.turns[face]);
         let (from, to) = if reversed { (end, start) } else { (start, end) };
         Track { chart: self.charts.of_face[face], from, along: to - from, inward }
     }
@@ -120,7 +125,9 @@ impl Walker<'_> {
             offset.norm_squared() + if offset.dot(&inward) < 0.0 { 8.0 } else { 0.0 }
         };
         let around = (0..9).map(|i| [x + i % 3 - 1, y + i / 3 - 1]).filter(covered);
-        let cell = Some([x, y]).filter(covered).or_else(|| around.min_by(|a, b| cost(a).total_cmp(&cost(b))));
+        let cell = Some([x, y])
+            .filter(covered)
+            .or_else(|| around.min_by(|a, b| cost(a).total_cmp(&cost(b))));
         let binding = self.charts.list[chart as usize].binding;
         cell.map_or(Spot::Gap(chart, [x, y]), |cell| Spot::Texel(self.atlas.texel(binding, cell)))
     }
@@ -147,7 +154,8 @@ fn pieces(tracks: &[Track]) -> impl Iterator<Item = f64> + use<> {
 /// Gives each gap the texel that the fewest of `links` lead to, or `NONE`.
 fn settle_gaps(links: &[&[[Spot; 2]]]) -> impl Fn(Spot) -> u32 + Sync + use<> {
     let is_gap = |spot: &Spot| matches!(spot, Spot::Gap(..));
-    let links: Vec<_> = links.iter().copied().flatten().filter(|pair| pair.iter().any(is_gap)).collect();
+    let links: Vec<_> =
+        links.iter().copied().flatten().filter(|pair| pair.iter().any(is_gap)).collect();
     let mut gaps: Vec<Spot> = links.iter().copied().flatten().copied().filter(is_gap).collect();
     gaps.par_sort_unstable();
     gaps.dedup();
@@ -163,7 +171,8 @@ fn settle_gaps(links: &[&[[Spot; 2]]]) -> impl Fn(Spot) -> u32 + Sync + use<> {
             _ => {}
         }
     }
-    let neighbors = Groups::collect(gaps.len(), between.len(), |range| between[range].iter().copied());
+    let neighbors =
+        Groups::collect(gaps.len(), between.len(), |range| between[range].iter().copied());
     let mut queue = std::collections::VecDeque::from(queue);
     while let Some(gap) = queue.pop_front() {
         for &next in neighbors.get(gap) {
@@ -187,6 +196,7 @@ fn is_near(fill: &Fill, width: usize, a: usize, b: usize, steps: usize) -> bool 
     }
     let via = |next: usize| is_near(fill, width, next, b, steps - 1);
     [(&fill.right, 1), (&fill.down, width)].into_iter().any(|(links, stride)| {
-        (links.get(a) && via(a + stride)) || (a >= stride && links.get(a - stride) && via(a - stride))
+        (links.get(a) && via(a + stride))
+            || (a >= stride && links.get(a - stride) && via(a - stride))
     })
 }

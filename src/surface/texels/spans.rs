@@ -10,7 +10,7 @@
 use super::charts::{Chart, Charts, UNIT};
 use super::{Atlas, Wrap};
 use crate::graph::Bits;
-use rayon::prelude::*;
+use crate::parallel::Tasks;
 use std::ops::Range;
 
 /// Texels `first..end` of row or column `line`, before wrapping.
@@ -48,10 +48,11 @@ impl Coverage {
 }
 
 pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
-    let spans = |axis| charts.list.par_iter().map(|chart| spans(chart, axis)).collect::<Vec<_>>();
+    let spans = |axis| charts.list.iter().par_map(|chart| spans(chart, axis)).collect::<Vec<_>>();
     let (mut rows, columns) = (spans(0), spans(1));
     let blank = Bits::new(atlas.texel_count());
-    let (mut covered, mut shared, mut links) = (blank.clone(), blank.clone(), [blank.clone(), blank]);
+    let (mut covered, mut shared, mut links) =
+        (blank.clone(), blank.clone(), [blank.clone(), blank]);
     let mut wrapped = Vec::new();
 
     for (axis, all_spans) in [&rows, &columns].into_iter().enumerate() {
@@ -59,7 +60,8 @@ pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
             let (sheet, wrap) = (atlas.sheets[chart.binding.image], chart.binding.wrap);
             for span in spans {
                 // Columns are drawn as the rows of a transposed canvas.
-                let line = sheet.origin[1 - axis] + wrap[1 - axis].fold(span.line, sheet.size[1 - axis]);
+                let line =
+                    sheet.origin[1 - axis] + wrap[1 - axis].fold(span.line, sheet.size[1 - axis]);
                 let start = line * atlas.size[axis] + sheet.origin[axis];
                 let mut crosses_edge = false;
                 for (i, piece) in pieces(span, wrap[axis], sheet.size[axis]).enumerate() {
@@ -73,7 +75,8 @@ pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
                     }
                 }
                 if crosses_edge && wrap[axis] == Wrap::Repeat {
-                    let at = |along| if axis == 0 { [along, span.line] } else { [span.line, along] };
+                    let at =
+                        |along| if axis == 0 { [along, span.line] } else { [span.line, along] };
                     wrapped.push([-1, 0].map(|along| atlas.texel(chart.binding, at(along))));
                 }
             }
@@ -101,7 +104,8 @@ fn spans(chart: &Chart, axis: usize) -> Vec<Span> {
         let rises = to[1 - axis] > from[1 - axis];
         let enters = rises == (axis == 1);
         let (low, high) = if rises { (from, to) } else { (to, from) };
-        let (run, rise) = (i128::from(high[axis] - low[axis]), i128::from(high[1 - axis] - low[1 - axis]));
+        let (run, rise) =
+            (i128::from(high[axis] - low[axis]), i128::from(high[1 - axis] - low[1 - axis]));
         // A column passes slightly to the right of the centres, so a border that falls to the
         // right crosses it after a centre that lies on it.
         let after_ties = i128::from(axis == 1 && run > 0);
@@ -160,7 +164,8 @@ fn cover(covered: &mut Bits, shared: &mut Bits, texels: Range<usize>) {
 /// Turns bits stored column by column into bits stored row by row.
 fn transpose(columns: &Bits, [width, height]: [usize; 2]) -> Bits {
     let mut rows = Bits::new(columns.len());
-    for (x, y) in (0..width).step_by(64).flat_map(|x| (0..height).step_by(64).map(move |y| (x, y))) {
+    for (x, y) in (0..width).step_by(64).flat_map(|x| (0..height).step_by(64).map(move |y| (x, y)))
+    {
         let mut block = [0u64; 64];
         for (column, word) in (x..width).zip(&mut block) {
             *word = columns.word_at((column * height + y) as isize);

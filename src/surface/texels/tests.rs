@@ -12,9 +12,13 @@ fn stitch(mesh: Mesh, uvs: Vec<[f64; 2]>, size: [usize; 2], wrap: Wrap) -> (Grid
 }
 
 /// A sheet whose corners get the UVs `uv(face, position)`.
-fn mapped(cells: [u32; 2], mut uv: impl FnMut(usize, [f64; 2]) -> [f64; 2]) -> (Mesh, Vec<[f64; 2]>) {
+fn mapped(
+    cells: [u32; 2],
+    mut uv: impl FnMut(usize, [f64; 2]) -> [f64; 2],
+) -> (Mesh, Vec<[f64; 2]>) {
     let mesh = sheet(cells[0], cells[1]);
-    let uvs = (0..mesh.corners().len()).map(|c| uv(c / 3, mesh.corner_position(c).xy().into())).collect();
+    let uvs =
+        (0..mesh.corners().len()).map(|c| uv(c / 3, mesh.corner_position(c).xy().into())).collect();
     (mesh, uvs)
 }
 
@@ -24,14 +28,16 @@ fn plain_grid(width: usize, height: usize) -> Vec<[u32; 2]> {
 
 fn is_connected(grid: &Grid) -> bool {
     let domain = grid.domain().unwrap();
-    let distances = vertex_vertex(grid, &VertexSet::from_ids(grid.vertex_count(), domain.iter().take(1)));
+    let distances =
+        vertex_vertex(grid, &VertexSet::from_ids(grid.vertex_count(), domain.iter().take(1)));
     domain.count() > 0 && domain.iter().all(|v| distances[v as usize] != UNREACHED)
 }
 
 #[test]
 fn one_chart_is_a_plain_grid_however_small_its_faces() {
     for cells in [[1, 1], [7, 9], [140, 9], [200, 30]] {
-        let (mesh, uvs) = mapped(cells, |_, [x, y]| [x / f64::from(cells[0]), y / f64::from(cells[1])]);
+        let (mesh, uvs) =
+            mapped(cells, |_, [x, y]| [x / f64::from(cells[0]), y / f64::from(cells[1])]);
         let (grid, facts) = stitch(mesh, uvs, [70, 9], Wrap::Repeat);
         assert_eq!(edges(&grid), plain_grid(70, 9));
         assert_eq!((facts.charts, facts.shared_texels), (1, 0));
@@ -58,7 +64,9 @@ fn charts_that_touch_share_out_the_texels_and_stay_apart() {
 #[test]
 fn a_seam_links_texels_at_any_ratio_of_density() {
     // Two squares: 2 x 2 texels on the left, and 3 x 3 texels, mirrored, on the right.
-    let uv = |face, [x, y]: [f64; 2]| if face < 2 { [x / 4.0, y / 2.0] } else { [(10.0 - 3.0 * x) / 8.0, y * 0.75] };
+    let uv = |face, [x, y]: [f64; 2]| {
+        if face < 2 { [x / 4.0, y / 2.0] } else { [(10.0 - 3.0 * x) / 8.0, y * 0.75] }
+    };
     let (mesh, uvs) = mapped([2, 1], uv);
     let (grid, _) = stitch(mesh, uvs, [8, 4], Wrap::Repeat);
     assert_eq!(grid.seams().pairs().collect::<Vec<_>>(), [[1, 6], [1, 14], [9, 14], [9, 22]]);
@@ -100,10 +108,15 @@ fn tiny_and_thin_charts_do_not_cut_the_surface_apart() {
         // Each square is a chart of its own size and angle, in its own cell of the image.
         let (mesh, uvs) = mapped([6, 2], |face, [x, y]| {
             let (square, rng) = (face / 2, &mut Rng::with_seed(seed * 100 + face as u64 / 2));
-            let [width, height] = [0; 2].map(|_| if square % 5 == 0 { 7.0 } else { rng.choice([0.05, 0.6, 7.0]).unwrap() });
-            let (x, y) = ((x - (square % 6) as f64 - 0.5) * width, (y - (square / 6) as f64 - 0.5) * height);
+            let [width, height] = [0; 2]
+                .map(|_| if square % 5 == 0 { 7.0 } else { rng.choice([0.05, 0.6, 7.0]).unwrap() });
+            let (x, y) =
+                ((x - (square % 6) as f64 - 0.5) * width, (y - (square / 6) as f64 - 0.5) * height);
             let (sin, cos) = (rng.f64() * 7.0).sin_cos();
-            [(square as f64 * 12.0 + 6.0 + x * cos - y * sin) / 144.0, (6.0 + x * sin + y * cos) / 12.0]
+            [
+                (square as f64 * 12.0 + 6.0 + x * cos - y * sin) / 144.0,
+                (6.0 + x * sin + y * cos) / 12.0,
+            ]
         });
         assert!(is_connected(&stitch(mesh, uvs, [144, 12], Wrap::Repeat).0), "seed {seed}");
     }
@@ -113,9 +126,11 @@ fn tiny_and_thin_charts_do_not_cut_the_surface_apart() {
 fn the_texels_are_those_whose_centres_a_face_covers() {
     let rng = &mut Rng::with_seed(3);
     for _ in 0..50 {
-        let (mesh, uvs) = mapped([2, 1], |_, _| [rng.u32(..67 * 256), rng.u32(..70 * 256)].map(f64::from));
+        let (mesh, uvs) =
+            mapped([2, 1], |_, _| [rng.u32(..67 * 256), rng.u32(..70 * 256)].map(f64::from));
         let covers = |t: u32, corners: &[[f64; 2]]| {
-            let (x, y) = (f64::from(t % 67 * 256 + 128) + 1e-3, f64::from(t / 67 * 256 + 128) + 1e-8);
+            let (x, y) =
+                (f64::from(t % 67 * 256 + 128) + 1e-3, f64::from(t / 67 * 256 + 128) + 1e-8);
             let left = |i: usize| {
                 let (a, b) = (corners[i], corners[(i + 1) % 3]);
                 (b[0] - a[0]) * (y - a[1]) > (b[1] - a[1]) * (x - a[0])

@@ -1,0 +1,15 @@
+"""Mathematical morphology on the surface of 3D meshes, and on images.
+
+>>> import morphomesh, numpy as np
+>>> morphomesh.filter(np.array([[1, 1, 0, 1, 1]]), "close 1")
+array([[1, 1, 1, 1, 1]])
+
+Keyword options are the command's flags: `threshold="otsu"` is `--threshold otsu`, and `kind` is
+`--as`. Bad data or options raise `ValueError`, and file problems `OSError`, with the command's
+messages. Every call releases the GIL.
+"""
+
+from morphomesh._api import Surface, components, distance, filter, filter_file, segment
+from morphomesh._native import __version__
+
+__all__ = ["Surface", "__version__", "components", "distance", "filter", "filter_file", "segment"]

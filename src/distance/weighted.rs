@@ -1,0 +1,176 @@
+//! Graphs whose arcs have lengths.
+
+use crate::error::{Result, bail};
+use crate::graph::{Groups, VertexSet, check_count};
+use crate::parallel::{BLOCK, Tasks, blocks, gather, tabulate};
+
+/// A directed graph with a length on each arc. An undirected one has each arc both ways.
+pub trait Weighted: Sync {
+    /// The length of an array with one value per vertex; less than 2³² − 1.
+    fn vertex_count(&self) -> usize;
+
+    /// Calls `visit(w, length)` for each arc from `v`. A length is 0 or more.
+    fn for_each_arc(&self, v: u32, visit: impl FnMut(u32, f64));
+
+    /// At least the members of `set` that have an arc to a vertex outside it.
+    #[doc(hidden)]
+    fn rim(&self, set: &VertexSet) -> VertexSet {
+        set.clone()
+    }
+}
+
+/// A [`Weighted`] graph that stores its arcs, at 12 bytes each.
+#[derive(Clone, Debug)]
+pub struct WeightedGraph {
+    targets: Groups,
+    lengths: Vec<f64>,
+}
+
+impl WeightedGraph {
+    /// The graph of the arcs `(from, to, length)`.
+    ///
+    /// # Errors
+    /// If a length is negative or NaN, an end is not below `vertex_count`, or 32-bit ids do not
+    /// suffice.
+    pub fn directed(vertex_count: usize, arcs: &[(u32, u32, f64)]) -> Result<Self> {
+        check_count(vertex_count, "vertices")?;
+        check_count(arcs.len(), "arcs")?;
+        for &(from, to, length) in arcs {
+            if from.max(to) as usize >= vertex_count {
+                bail!("an arc joins vertices {from} and {to}, but there are only {vertex_count}");
+            }
+            check_length(from, to, length)?;
+        }
+        let mut targets = Groups::collect(vertex_count, arcs.len(), |range| {
+            range.map(|arc| (arcs[arc].0, arc as u32))
+        });
+        let lengths = tabulate(arcs.len(), |i| arcs[targets.items[i] as usize].2);
+        targets.items.iter_mut().for_each(|item| *item = arcs[*item as usize].1);
+        Ok(Self { targets, lengths })
+    }
+
+    /// The graph in which each of `edges` can be followed both ways.
+    ///
+    /// # Errors
+    /// As [`WeightedGraph::directed`].
+    pub fn undirected(vertex_count: usize, edges: &[(u32, u32, f64)]) -> Result<Self> {
+        let both_ways = edges.iter().flat_map(|&(a, b, length)| [(a, b, length), (b, a, length)]);
+        Self::directed(vertex_count, &both_ways.collect::<Vec<_>>())
+    }
+
+    /// The graph of the arcs that `arcs(v, list)` pushes for each vertex. Of several to one
+    /// vertex the shortest stays; those without a finite length go.
+    pub(crate) fn from_fn(
+        vertex_count: usize,
+        arcs: &(dyn Fn(u32, &mut Vec<(u32, f64)>) + Sync),
+    ) -> Result<Self> {
+        let block = |vertices: std::ops::Range<usize>| {
+            let (mut list, mut degrees, mut targets, mut lengths) =
+                (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+            for v in vertices.start as u32..vertices.end as u32 {
+                list.clear();
+                arcs(v, &mut list);
+                list.retain(|&(w, length)| w != v && length.is_finite());
+                list.sort_unstable_by_key(|&(w, length)| (w, length.to_bits()));
+                list.dedup_by_key(|arc| arc.0);
+                degrees.push(list.len());
+                targets.extend(list.iter().map(|arc| arc.0));
+                lengths.extend(list.iter().map(|arc| arc.1));
+            }
+            (degrees, (targets, lengths))
+        };
+        let (degrees, (targets, lengths)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            blocks(vertex_count, BLOCK / 4).par_map(block).unzip();
+        check_count(targets.iter().map(Vec::len).sum(), "links")?;
+        let ends = degrees.iter().flatten().scan(0, |end, &degree| {
+            *end += degree as u32;
+            Some(*end)
+        });
+        let targets =
+            Groups { starts: [0].into_iter().chain(ends).collect(), items: targets.concat() };
+        Ok(Self { targets, lengths: lengths.concat() })
+    }
+
+    /// Makes a graph from [`WeightedGraph::from_fn`] undirected: each arc gets its reverse, and
+    /// both get the shorter length.
+    pub(crate) fn symmetric(self) -> Result<Self> {
+        let length = |from: u32, to: u32| {
+            self.targets
+                .get(from)
+                .binary_search(&to)
+                .ok()
+                .map(|i| self.lengths[self.targets.range(from).start + i])
+        };
+        let count = self.vertex_count();
+        let reversed = gather(count, |vertices, found| {
+            for v in vertices.start as u32..vertices.end as u32 {
+                self.for_each_arc(v, |w, own| {
+                    found.extend(length(w, v).is_none_or(|back| back > own).then_some((w, v, own)))
+                });
+            }
+        });
+        if reversed.is_empty() {
+            return Ok(self);
+        }
+        let reversed = Self::directed(count, &reversed)?;
+        Self::from_fn(count, &|v, list| {
+            [&self, &reversed]
+                .into_iter()
+                .for_each(|graph| graph.for_each_arc(v, |w, length| list.push((w, length))))
+        })
+    }
+
+    /// Rounds the lengths so that sums are exact: see [`Rounding`].
+    pub(crate) fn rounded(mut self) -> Self {
+        let rounding = Rounding::up_to(
+            self.lengths.iter().copied().filter(|length| length.is_finite()).fold(0.0, f64::max),
+        );
+        self.lengths
+            .chunks_mut(BLOCK)
+            .par_each(|part| part.iter_mut().for_each(|length| *length = rounding.round(*length)));
+        self
+    }
+}
+
+pub(super) fn check_length(from: u32, to: u32, length: f64) -> Result<()> {
+    if length.is_nan() || length < 0.0 {
+        let fault = if length.is_nan() { "NaN".into() } else { format!("negative ({length})") };
+        bail!(
+            "the weight from vertex {from} to vertex {to} is {fault}; shortest paths need weights of 0 or more"
+        );
+    }
+    Ok(())
+}
+
+impl Weighted for WeightedGraph {
+    fn vertex_count(&self) -> usize {
+        self.targets.len()
+    }
+
+    #[inline(always)]
+    fn for_each_arc(&self, v: u32, mut visit: impl FnMut(u32, f64)) {
+        let range = self.targets.range(v);
+        for (&w, &length) in self.targets.items[range.clone()].iter().zip(&self.lengths[range]) {
+            visit(w, length);
+        }
+    }
+}
+
+/// Rounds lengths to multiples of about 2⁻³² of the longest. Paths of up to a million such links
+/// then sum exactly, so a distance is the same both ways, and openings and closings are exact.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rounding {
+    /// A power of two so large that adding it pushes the unwanted bits out.
+    shift: f64,
+}
+
+impl Rounding {
+    pub fn up_to(longest: f64) -> Self {
+        Self { shift: 2f64.powi(longest.max(1e-200).log2().ceil().min(900.0) as i32 + 20) }
+    }
+
+    #[inline]
+    pub fn round(self, length: f64) -> f64 {
+        (length + self.shift) - self.shift
+    }
+}

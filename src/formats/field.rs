@@ -1,0 +1,343 @@
+//! Values with their meaning: numbers or colours, and the type that their file stores.
+
+use super::plane::Sample;
+use super::{Plane, Scalar, with_values};
+use crate::error::{Result, bail};
+use crate::graph::{Bits, Number};
+use crate::parallel::{BLOCK, Tasks, tabulate, vectorised};
+use std::borrow::Cow;
+use std::ops::Range;
+use zerocopy::FromBytes;
+
+/// What a field's numbers stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Encoding {
+    pub scalar: Scalar,
+    pub channels: usize,
+    /// Gray or RGB, then perhaps alpha. Otherwise the channels are just numbers.
+    pub is_color: bool,
+    /// Proportional to light, rather than sRGB.
+    pub is_linear: bool,
+    /// The value of white, and of "in the set" after a threshold.
+    pub white: f64,
+}
+
+impl Encoding {
+    pub fn numbers(scalar: Scalar, channels: usize) -> Self {
+        Self { scalar, channels, is_color: false, is_linear: false, white: scalar.white() }
+    }
+
+    pub fn color(scalar: Scalar, channels: usize) -> Self {
+        Self { is_color: true, ..Self::numbers(scalar, channels) }
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.is_color && self.channels.is_multiple_of(2)
+    }
+
+    /// The number of channels other than alpha.
+    pub fn tones(&self) -> usize {
+        self.channels - usize::from(self.has_alpha())
+    }
+
+    /// Bytes per element when the channels are interleaved.
+    pub fn stride(&self) -> usize {
+        self.channels * self.scalar.size()
+    }
+
+    /// A stored tone as sRGB from 0 to 1.
+    #[inline]
+    pub fn to_display(self, value: f64) -> f64 {
+        if self.is_linear { linear_to_srgb(value / self.white) } else { value / self.white }
+    }
+
+    /// The stored tone for an sRGB value from 0 to 1.
+    #[inline]
+    pub fn stored(self, srgb: f64) -> f64 {
+        self.scalar.nearest(self.white * if self.is_linear { srgb_to_linear(srgb) } else { srgb })
+    }
+}
+
+/// The weights of red, green and blue in brightness (Rec. 709), in 1/65536.
+const LUMA: [u32; 3] = [13933, 46871, 4732];
+
+fn luma(rgb: [f64; 3]) -> f64 {
+    (0..3).map(|i| rgb[i] * f64::from(LUMA[i])).sum::<f64>() / 65536.0
+}
+
+fn linear_to_srgb(x: f64) -> f64 {
+    match x {
+        1.0 => 1.0,
+        ..=0.003_130_8 => 12.92 * x,
+        _ => 1.055 * x.powf(1.0 / 2.4) - 0.055,
+    }
+}
+
+fn srgb_to_linear(x: f64) -> f64 {
+    if x <= 0.040_45 { x / 12.92 } else { ((x + 0.055) / 1.055).powf(2.4) }
+}
+
+/// One or more planes of equal length and type.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Field {
+    pub encoding: Encoding,
+    pub planes: Vec<Plane>,
+}
+
+impl<T: Sample> From<Vec<T>> for Field {
+    fn from(values: Vec<T>) -> Self {
+        let plane = Plane::from(values);
+        Self { encoding: Encoding::numbers(plane.scalar(), 1), planes: vec![plane] }
+    }
+}
+
+impl Field {
+    pub fn zeros(encoding: Encoding, len: usize) -> Self {
+        Self {
+            encoding,
+            planes: (0..encoding.channels).map(|_| Plane::zeros(encoding.scalar, len)).collect(),
+        }
+    }
+
+    /// The field of `value(element, channel)`.
+    pub fn from_fn(
+        encoding: Encoding,
+        len: usize,
+        value: &(dyn Fn(usize, usize) -> f64 + Sync),
+    ) -> Self {
+        let plane = |channel| Plane::from_fn(encoding.scalar, len, |i| value(i, channel));
+        Self { encoding, planes: (0..encoding.channels).map(plane).collect() }
+    }
+
+    pub fn from_rgb(colors: &[[u8; 3]]) -> Self {
+        let plane = |channel: usize| tabulate(colors.len(), |i| colors[i][channel]).into();
+        Self { encoding: Encoding::color(Scalar::U8, 3), planes: (0..3).map(plane).collect() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.planes.first().map_or(0, Plane::len)
+    }
+
+    pub fn map_planes(&self, f: impl FnMut(&Plane) -> Plane) -> Self {
+        Self { encoding: self.encoding, planes: self.planes.iter().map(f).collect() }
+    }
+
+    /// The field of the elements `sources`.
+    pub fn gather(&self, sources: &[u32]) -> Self {
+        self.map_planes(|plane| plane.gather(sources.len(), |i| sources[i] as usize))
+    }
+
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        self.map_planes(
+            |plane| with_values!(plane, values => values[range.clone()].to_vec().into()),
+        )
+    }
+
+    /// Copies `len` elements of `other` from `from` on to `to`.
+    pub fn copy_from(&mut self, to: usize, other: &Self, from: usize, len: usize) {
+        self.planes.iter_mut().zip(&other.planes).for_each(|(a, b)| a.copy_from(to, b, from, len));
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        for (plane, more) in self.planes.iter_mut().zip(&other.planes) {
+            with_values!(plane, values => values.extend_from_slice(Sample::of(more)));
+        }
+    }
+
+    /// Whether elements `a` and `b` hold the same in every channel.
+    #[inline]
+    pub fn same(&self, a: usize, b: usize) -> bool {
+        self.planes.iter().all(|plane| super::same(plane.get(a), plane.get(b)))
+    }
+
+    /// The elements that differ from `other`'s in any channel.
+    pub fn differs_from(&self, other: &Self) -> Bits {
+        let each = self.planes.iter().zip(&other.planes).map(|(a, b)| a.differs_from(b));
+        combined(each, |a, b| a | b).unwrap_or_default()
+    }
+
+    /// Takes the values of `other` at the positions in `which`.
+    pub fn take_where(&mut self, other: &Self, which: &Bits) {
+        self.planes
+            .iter_mut()
+            .zip(&other.planes)
+            .for_each(|(plane, other)| plane.take_where(other, which));
+    }
+
+    /// The values of element `i`.
+    pub fn get(&self, i: usize) -> Vec<f64> {
+        self.planes.iter().map(|plane| plane.get(i)).collect()
+    }
+
+    /// Where the channels hold exactly `values`.
+    pub fn equal_to(&self, values: &[f64]) -> Bits {
+        let each = self.planes.iter().zip(values).map(|(plane, &value)| plane.equal_to(value));
+        combined(each, |a, b| a & b).unwrap_or_default()
+    }
+
+    /// How bright each element shows, in the field's own units.
+    pub fn brightness(&self) -> Cow<'_, Plane> {
+        let (encoding, len) = (self.encoding, self.len());
+        let tones = &self.planes[..encoding.tones()];
+        let shown =
+            |i: usize, channel: usize| encoding.to_display(tones[channel].get(i)) * encoding.white;
+        Cow::Owned(match tones {
+            [only] if !encoding.is_linear => return Cow::Borrowed(only),
+            [Plane::U8(red), Plane::U8(green), Plane::U8(blue)]
+                if encoding.is_color && !encoding.is_linear =>
+            {
+                let mut bright = vec![0; len];
+                let part = |(block, out): (usize, &mut [u8])| {
+                    luma_of_bytes([red, green, blue].map(|plane| &plane[block * BLOCK..]), out)
+                };
+                bright.chunks_mut(BLOCK).enumerate().par_each(part);
+                bright.into()
+            }
+            [_, _, _] if encoding.is_color => Plane::from_fn(encoding.scalar, len, |i| {
+                luma([0, 1, 2].map(|channel| shown(i, channel)))
+            }),
+            _ => Plane::from_fn(encoding.scalar, len, |i| {
+                (0..tones.len()).map(|channel| shown(i, channel)).sum::<f64>() / tones.len() as f64
+            }),
+        })
+    }
+
+    /// The elements that have no data; `None` if all have.
+    pub fn nans(&self) -> Option<Bits> {
+        combined(self.planes.iter().filter_map(Plane::nans), |a, b| a | b)
+    }
+
+    pub fn is_constant(&self) -> bool {
+        let mut with_data = (0..self.len()).filter(|&i| !self.planes[0].get(i).is_nan());
+        with_data.next().is_none_or(|first| with_data.all(|i| self.same(first, i)))
+    }
+
+    /// Element `i` as sRGB and alpha, from 0 to 1. No data shows as white.
+    #[inline]
+    pub fn display_color(&self, i: usize) -> [f64; 4] {
+        let encoding = self.encoding;
+        let tone = |channel: usize| {
+            encoding.to_display(self.planes[channel.min(encoding.tones() - 1)].get(i))
+        };
+        let alpha =
+            encoding.has_alpha().then(|| self.planes[encoding.tones()].get(i) / encoding.white);
+        [tone(0), tone(1), tone(2), alpha.unwrap_or(1.0)].map(|x| if x.is_nan() { 1.0 } else { x })
+    }
+
+    /// The same colours in another encoding.
+    pub fn recolor(&self, to: Encoding) -> Self {
+        if to == self.encoding {
+            return self.clone();
+        }
+        Self::from_fn(to, self.len(), &|i, channel| {
+            let [red, green, blue, alpha] = self.display_color(i);
+            match channel {
+                _ if channel == to.tones() => alpha * to.white,
+                _ if to.tones() == 1 => to.stored(luma([red, green, blue])),
+                _ => to.stored([red, green, blue][channel]),
+            }
+        })
+    }
+
+    /// Overwrites the elements from `first` on with interleaved, little-endian `bytes`.
+    pub fn read_interleaved(&mut self, first: usize, bytes: &[u8]) -> Result<()> {
+        let Encoding { scalar, channels, .. } = self.encoding;
+        let stride = self.encoding.stride();
+        for (channel, plane) in self.planes.iter_mut().enumerate() {
+            let as_stored = plane.scalar().size() == scalar.size()
+                && !matches!(scalar, Scalar::I64 | Scalar::U64);
+            with_values!(plane, values => {
+                let parts = values[first..].chunks_mut(BLOCK).zip(bytes.chunks(BLOCK * stride));
+                parts.par_each(|(values, bytes)| match FromBytes::ref_from_bytes(bytes) {
+                    Ok(all) if as_stored && cfg!(target_endian = "little") => pick(all, channels, channel, values),
+                    _ => values.iter_mut().zip(bytes.chunks_exact(stride)).for_each(|(value, bytes)| {
+                        *value = Number::from_f64(scalar.read(&bytes[channel * scalar.size()..], false));
+                    }),
+                });
+            });
+            let too_large = |i: usize| plane.get(i).abs() >= 2f64.powi(53);
+            if matches!(scalar, Scalar::I64 | Scalar::U64)
+                && (first..first + bytes.len() / stride).any(too_large)
+            {
+                bail!("64-bit integers of 2^53 and beyond cannot be kept exactly; renumber them");
+            }
+        }
+        Ok(())
+    }
+
+    /// The elements in `range` as interleaved, little-endian bytes.
+    pub fn interleaved(&self, range: Range<usize>) -> Vec<u8> {
+        let Encoding { scalar, channels, .. } = self.encoding;
+        let stride = self.encoding.stride();
+        let mut bytes = vec![0; range.len() * stride];
+        bytes.chunks_mut(BLOCK * stride).enumerate().par_each(|(block, bytes)| {
+            let first = range.start + block * BLOCK;
+            for (channel, plane) in self.planes.iter().enumerate() {
+                let as_stored = plane.scalar() == scalar && cfg!(target_endian = "little");
+                with_values!(plane, values => match FromBytes::mut_from_bytes(bytes) {
+                    Ok(all) if as_stored => place(&values[first..], channels, channel, all),
+                    _ => bytes.chunks_exact_mut(stride).zip(&values[first..]).for_each(|(bytes, value)| {
+                        scalar.write(value.to_f64(), &mut bytes[channel * scalar.size()..], false);
+                    }),
+                });
+            }
+        });
+        bytes
+    }
+}
+
+fn combined(
+    all: impl Iterator<Item = Bits>,
+    merge: impl Fn(u64, u64) -> u64 + Sync,
+) -> Option<Bits> {
+    all.reduce(|mut a, b| {
+        a.combine(&b, &merge);
+        a
+    })
+}
+
+vectorised! {
+    fn luma_of_bytes([red, green, blue]: [&[u8]; 3], out: &mut [u8]) {
+        for (out, ((&red, &green), &blue)) in out.iter_mut().zip(red.iter().zip(green).zip(blue)) {
+            *out = ((LUMA[0] * u32::from(red) + LUMA[1] * u32::from(green) + LUMA[2] * u32::from(blue) + 32768) >> 16) as u8;
+        }
+    }
+}
+
+vectorised! {
+    /// A constant stride lets the compiler use shuffles.
+    fn pick<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
+        #[inline(always)]
+        fn every<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
+            values.iter_mut().zip(all.chunks_exact(channels)).for_each(|(v, from)| *v = from[channel]);
+        }
+        match channels {
+            1 => every(all, 1, 0, values),
+            3 => every(all, 3, channel, values),
+            4 => every(all, 4, channel, values),
+            _ => every(all, channels, channel, values),
+        }
+    }
+}
+
+fn place<T: Copy>(values: &[T], channels: usize, channel: usize, all: &mut [T]) {
+    match channels {
+        1 => all.copy_from_slice(&values[..all.len()]),
+        _ => {
+            all.chunks_exact_mut(channels).zip(values).for_each(|(to, &value)| to[channel] = value)
+        }
+    }
+}
+
+/// Whether float colours run to 1 or to 255. Values a little above 1 are highlights, so 255 needs
+/// whole numbers, or values far too large for those.
+pub(super) fn white_of_floats(planes: &[Plane]) -> f64 {
+    let highest = planes
+        .iter()
+        .filter_map(|plane| plane.range(None))
+        .fold(0.0, |top, range| range[1].max(top));
+    let is_whole = |plane: &Plane| {
+        (0..plane.len()).all(|i| plane.get(i).fract() == 0.0 || plane.get(i).is_nan())
+    };
+    if highest > 32.0 || (highest > 2.0 && planes.iter().all(is_whole)) { 255.0 } else { 1.0 }
+}

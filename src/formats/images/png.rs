@@ -1,0 +1,253 @@
+//! PNG. Palettes and depths below a byte are expanded, and kept on writing if the result fits.
+
+use super::{Decoded, Header, Input, Opened, Pull, Rows, Sink, damaged, pack_bits};
+use crate::error::{Result, bail};
+use crate::formats::{Encoding, Field, Scalar};
+use crate::parallel::{Tasks, vectorised};
+use flate2::{Compress, Compression, FlushCompress};
+use png::chunk::{ChunkType, IDAT};
+use png::{BitDepth, ColorType, Transformations};
+use rustc_hash::FxHashMap;
+use std::io::{self, Read, SeekFrom};
+use zlib_rs::adler32::{adler32, adler32_combine};
+
+/// Deflate cannot shrink anything by more than this.
+const BEST_RATIO: u64 = 1032;
+
+/// Bytes of rows that one thread compresses at a time.
+const STRIPE: usize = 1 << 18;
+
+/// The chunks that stay true when pixels change: colour space, size and text.
+const KEPT_CHUNKS: [&[u8; 4]; 11] = [
+    b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"pHYs", b"sCAL", b"eXIf", b"tEXt", b"zTXt",
+    b"iTXt",
+];
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Style {
+    chunks: Vec<([u8; 4], Vec<u8>)>,
+    palette: Option<Palette>,
+    /// Whether the pixels are known to fit the palette.
+    use_palette: bool,
+    /// Spend time on a small file.
+    compact: bool,
+}
+
+/// A palette, or the few grays of a depth below a byte.
+#[derive(Clone, Debug)]
+struct Palette {
+    color_type: ColorType,
+    depth: BitDepth,
+    colors: Option<Vec<u8>>,
+    transparency: Option<Vec<u8>>,
+    encoding: Encoding,
+    index_of: FxHashMap<Vec<u8>, u8>,
+}
+
+impl Style {
+    pub(super) fn keep_palette_for(&mut self, field: &Field) {
+        self.use_palette = self.palette.as_ref().is_some_and(|palette| {
+            let fits = |pixel: &[u8]| palette.index_of.contains_key(pixel);
+            palette.encoding == field.encoding
+                && field.interleaved(0..field.len()).chunks(field.encoding.stride()).all(fits)
+        });
+    }
+}
+
+impl super::Style {
+    /// For pictures that people keep.
+    pub fn compact_png() -> Self {
+        Self::Png(Style { compact: true, ..Style::default() })
+    }
+}
+
+pub(super) fn open<'a>(mut input: Input<'a>, len: u64) -> Result<Opened<'a>> {
+    let chunks = kept_chunks(&mut input, len).map_err(damaged)?;
+    // The crate's default of 64 MiB would refuse wide images; pixels are limited by the caller.
+    let mut decoder = png::Decoder::new_with_limits(input, png::Limits { bytes: 1 << 30 });
+    decoder.set_transformations(Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    let mut reader = decoder.read_info().map_err(damaged)?;
+
+    let (info, (color, depth)) = (reader.info(), reader.output_color_type());
+    let scalar = if depth == BitDepth::Sixteen { Scalar::U16 } else { Scalar::U8 };
+    let encoding = Encoding::color(scalar, color.samples());
+    let style = Style { chunks, palette: palette(info, encoding), ..Style::default() };
+    let shape = [info.width as usize, info.height as usize, 1];
+    let header = Header { shape, encoding, style: super::Style::Png(style) };
+    if header.pixel_count().saturating_mul(info.bits_per_pixel() as u64) / 8 > len * BEST_RATIO {
+        bail!("the file is cut short: {len} bytes cannot hold {} x {} pixels", shape[0], shape[1]);
+    }
+    if !info.interlaced {
+        return Ok((header, Box::new(Scanlines { reader, scalar }), 0));
+    }
+    Ok(Decoded::opened(header, move || {
+        let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
+        reader.next_frame(&mut bytes).map_err(damaged)?;
+        scalar.swap_bytes(&mut bytes);
+        Ok(bytes)
+    }))
+}
+
+fn kept_chunks(input: &mut Input, len: u64) -> io::Result<Vec<([u8; 4], Vec<u8>)>> {
+    let (mut chunks, mut at) = (Vec::new(), 8);
+    while at + 12 <= len {
+        let mut head = [0; 8];
+        input.seek(SeekFrom::Start(at))?;
+        input.read_exact(&mut head)?;
+        let [a, b, c, d, name @ ..] = head;
+        let size = u64::from(u32::from_be_bytes([a, b, c, d]));
+        at += size + 12;
+        if KEPT_CHUNKS.contains(&&name) && at <= len {
+            let mut data = vec![0; size as usize];
+            input.read_exact(&mut data)?;
+            chunks.push((name, data));
+        }
+    }
+    input.rewind()?;
+    Ok(chunks)
+}
+
+fn palette(info: &png::Info, encoding: Encoding) -> Option<Palette> {
+    let transparency = info.trns.as_ref().map(|alpha| alpha.to_vec());
+    let (levels, colors) =
+        (1usize << info.bit_depth as u8, info.palette.as_ref().map(|rgb| rgb.to_vec()));
+    let pixels: Vec<Vec<u8>> = match (info.color_type, &colors) {
+        (ColorType::Indexed, Some(colors)) => {
+            let alpha =
+                |i: usize| transparency.as_ref().map(|alpha| alpha.get(i).copied().unwrap_or(255));
+            colors
+                .chunks_exact(3)
+                .enumerate()
+                .map(|(i, rgb)| rgb.iter().copied().chain(alpha(i)).collect())
+                .collect()
+        }
+        (ColorType::Grayscale, None) if levels < 256 && transparency.is_none() => {
+            (0..levels).map(|level| vec![(level * 255 / (levels - 1)) as u8]).collect()
+        }
+        _ => return None,
+    };
+    let index_of = pixels
+        .into_iter()
+        .take(levels)
+        .enumerate()
+        .rev()
+        .map(|(i, pixel)| (pixel, i as u8))
+        .collect();
+    Some(Palette {
+        color_type: info.color_type,
+        depth: info.bit_depth,
+        colors,
+        transparency,
+        encoding,
+        index_of,
+    })
+}
+
+struct Scanlines<'a> {
+    reader: png::Reader<Input<'a>>,
+    scalar: Scalar,
+}
+
+impl Rows for Scanlines<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> Result<()> {
+        let row_bytes = self.reader.output_line_size(self.reader.info().width).unwrap_or(1);
+        for row in bytes.chunks_exact_mut(row_bytes) {
+            self.reader
+                .read_row(row)
+                .map_err(damaged)?
+                .ok_or_else(|| damaged("rows are missing"))?;
+        }
+        self.scalar.swap_bytes(bytes);
+        Ok(())
+    }
+}
+
+pub(super) fn write(out: &mut dyn Sink, header: &Header, pull: Pull) -> io::Result<()> {
+    let plain = Style::default();
+    let style = if let super::Style::Png(style) = &header.style { style } else { &plain };
+    let palette = style.palette.as_ref().filter(|_| style.use_palette);
+    let Encoding { scalar, channels, .. } = header.encoding;
+    let colors = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba];
+    let depth = if scalar == Scalar::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
+
+    let mut encoder = png::Encoder::new(out, header.shape[0] as u32, header.shape[1] as u32);
+    encoder.set_color(palette.map_or(colors[channels - 1], |palette| palette.color_type));
+    encoder.set_depth(palette.map_or(depth, |palette| palette.depth));
+    let mut writer = encoder.write_header()?;
+    // The palette is written here rather than by the encoder, since it must follow the others.
+    let tables =
+        palette.into_iter().flat_map(|p| [(b"PLTE", &p.colors), (b"tRNS", &p.transparency)]);
+    let tables = tables.filter_map(|(name, data)| Some((name, data.as_ref()?)));
+    for (name, data) in style.chunks.iter().map(|(name, data)| (name, data)).chain(tables) {
+        writer.write_chunk(ChunkType(*name), data)?;
+    }
+
+    let level = if style.compact { 9 } else { 2 };
+    let (mut above, mut checksum) = (Vec::new(), 1);
+    writer.write_chunk(IDAT, &[0x78, 0x01])?;
+    for rows in header.batches(header.row_count()) {
+        let mut bytes = pull(rows)?;
+        scalar.swap_bytes(&mut bytes);
+        if let Some(palette) = palette {
+            let indices: Vec<u8> =
+                bytes.chunks(channels).map(|pixel| palette.index_of[pixel]).collect();
+            let rows = indices.chunks(header.shape[0]);
+            bytes = rows.flat_map(|row| pack_bits(row, palette.depth as usize)).collect();
+        }
+        let (row_bytes, step) =
+            (bytes.len() / rows, palette.map_or(header.encoding.stride(), |_| 1));
+        above.resize(row_bytes, 0);
+        let stripe = (STRIPE / row_bytes).max(1) * row_bytes;
+        let compress = |(i, rows): (usize, &[u8])| {
+            let above =
+                if i == 0 { &above[..] } else { &bytes[i * stripe - row_bytes..i * stripe] };
+            let filtered = filter(rows, above, step);
+            Ok((deflate(&filtered, level)?, adler32(1, &filtered), filtered.len()))
+        };
+        let stripes: io::Result<Vec<_>> =
+            bytes.chunks(stripe).enumerate().par_map(compress).collect();
+        for (data, part_checksum, len) in stripes? {
+            writer.write_chunk(IDAT, &data)?;
+            checksum = adler32_combine(checksum, part_checksum, len as u64);
+        }
+        above.copy_from_slice(&bytes[bytes.len() - row_bytes..]);
+    }
+    // An empty last block ends the stream.
+    writer.write_chunk(IDAT, &[&[0x03, 0x00], &checksum.to_be_bytes()[..]].concat())?;
+    Ok(writer.finish()?)
+}
+
+/// Compresses to whole bytes without ending the stream, so that stripes can follow each other.
+fn deflate(bytes: &[u8], level: u32) -> io::Result<Vec<u8>> {
+    let mut out = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 64);
+    Compress::new(Compression::new(level), false).compress_vec(
+        bytes,
+        &mut out,
+        FlushCompress::Sync,
+    )?;
+    Ok(out)
+}
+
+vectorised! {
+    /// Applies PNG's Paeth filter to `rows`, whose pixels are `step` bytes apart.
+    fn filter(rows: &[u8], first_above: &[u8], step: usize) -> Vec<u8> {
+        let len = first_above.len();
+        let mut out = vec![4; rows.len() / len * (len + 1)];
+        let mut above = first_above;
+        for (row, out) in rows.chunks_exact(len).zip(out.chunks_exact_mut(len + 1)) {
+            let (first, rest) = out[1..].split_at_mut(step);
+            (0..step).for_each(|i| first[i] = row[i].wrapping_sub(above[i]));
+            let before = row.iter().zip(above);
+            for ((out, (&left, &corner)), (&own, &up)) in rest.iter_mut().zip(before).zip(row[step..].iter().zip(&above[step..])) {
+                let [to_left, to_up] = [up, left].map(|other| i16::from(other) - i16::from(corner));
+                let (to_corner, to_left, to_up) = ((to_left + to_up).abs(), to_left.abs(), to_up.abs());
+                let other = if to_up <= to_corner { up } else { corner };
+                *out = own.wrapping_sub(if to_left <= to_up.min(to_corner) { left } else { other });
+            }
+            above = row;
+        }
+        out
+    }
+}

@@ -1,0 +1,241 @@
+//! A mesh file in memory, and the changes that go back into it.
+
+use super::export::Export;
+use super::textures::Texturing;
+use super::{
+    Field, ImageFormat, ImageId, Limits, Raster, Split, Staging, files, gltf, obj, ply, text,
+};
+use crate::error::Result;
+use crate::surface::Mesh;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The name of the colours in PLY and OBJ, and of the main colours anywhere.
+pub(crate) const COLOR: &str = "color";
+pub(super) const NORMAL: &str = "normal";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MeshFormat {
+    Ply,
+    Obj,
+    Gltf,
+    Glb,
+}
+
+impl MeshFormat {
+    pub fn name(self) -> &'static str {
+        ["PLY", "OBJ", "glTF", "GLB"][self as usize]
+    }
+
+    /// Whether a file of this format is written back as `other` without a conversion.
+    pub fn is_kin_of(self, other: Self) -> bool {
+        self == other || [self, other].iter().all(|format| matches!(format, Self::Gltf | Self::Glb))
+    }
+}
+
+/// The kind of element that an attribute has one value for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Site {
+    Vertex,
+    Face,
+    Corner,
+    Edge,
+}
+
+impl Site {
+    pub fn name(self) -> &'static str {
+        ["vertex", "face", "corner", "edge"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Attribute {
+    pub name: String,
+    pub site: Site,
+    pub field: Field,
+}
+
+impl Attribute {
+    pub fn new(name: impl Into<String>, site: Site, field: Field) -> Self {
+        Self { name: name.into(), site, field }
+    }
+
+    /// Whether it describes the shape, and is not something painted on it.
+    pub fn is_geometry(&self) -> bool {
+        self.name == NORMAL
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (&self.name, self.site) == (&other.name, other.site)
+    }
+}
+
+/// What a reader finds in a file.
+#[derive(Debug, Default)]
+pub(crate) struct Contents {
+    pub mesh: Arc<Mesh>,
+    /// Edges that the file lists on their own. Edge attributes have a value for each.
+    pub wires: Vec<[u32; 2]>,
+    pub attributes: Vec<Attribute>,
+    pub texturing: Texturing,
+    /// What else the file has, which a conversion leaves behind.
+    pub extras: Vec<String>,
+    /// The other files that belong to it, apart from images.
+    pub companions: Vec<PathBuf>,
+    /// What the user should know about how it was read.
+    pub notes: Vec<String>,
+}
+
+impl Contents {
+    pub fn attribute(&self, name: &str, site: Site) -> Option<&Attribute> {
+        self.attributes.iter().find(|found| found.name == name && found.site == site)
+    }
+}
+
+#[derive(Debug)]
+enum Source {
+    Ply(ply::Document),
+    Obj(obj::Document),
+    Gltf(gltf::Document),
+}
+
+/// A mesh file: its contents, and the bytes that they came from.
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub format: MeshFormat,
+    pub contents: Contents,
+    source: Source,
+}
+
+/// What a job has made of a model.
+#[derive(Debug, Default)]
+pub(crate) struct Changes {
+    /// Copies of vertices. Vertex attributes below have values for them too.
+    pub split: Option<Split>,
+    /// Each replaces the attribute of its name and site, or is new.
+    pub attributes: Vec<Attribute>,
+    /// Edges after the file's own. Edge attributes above have values for them too.
+    pub wires: Vec<[u32; 2]>,
+    pub images: Vec<(ImageId, Raster)>,
+    /// The texture slot whose UVs a conversion keeps; `None` to leave textures behind.
+    pub slot: Option<String>,
+}
+
+/// Where a model goes.
+pub(crate) struct Target<'a> {
+    pub path: &'a Path,
+    pub format: MeshFormat,
+    pub staging: &'a mut Staging,
+    /// The format of changed textures, if the user has chosen one.
+    pub texture_format: Option<ImageFormat>,
+    pub notes: &'a mut Vec<String>,
+}
+
+impl Target<'_> {
+    pub(super) fn folder(&self) -> &Path {
+        files::folder_of(self.path)
+    }
+
+    /// The name of a file that goes with this one.
+    pub(super) fn companion(&self, suffix: &str) -> String {
+        format!("{}{suffix}", text::safe_word(&files::stem(self.path)))
+    }
+
+    pub(super) fn is_in_place(&self) -> bool {
+        self.staging.is_in_place(self.path)
+    }
+
+    /// Whether names that are relative to `folder` still hold.
+    pub(super) fn shares_folder(&self, folder: &Path) -> bool {
+        same_file::is_same_file(self.folder(), folder).unwrap_or(false)
+    }
+
+    pub(super) fn write_beside(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
+        let path = self.path.with_file_name(name);
+        self.staging.write(&path, |out| std::io::Write::write_all(out, bytes))
+    }
+
+    pub(super) fn note_left_behind(&mut self, things: &[String]) {
+        if !things.is_empty() {
+            self.notes.push(format!(
+                "not carried over to {}: {}",
+                self.format.name(),
+                things.join(", ")
+            ));
+        }
+    }
+}
+
+impl Model {
+    /// `converting` also reads what only a conversion needs.
+    pub fn read(path: &Path, format: MeshFormat, limits: Limits, converting: bool) -> Result<Self> {
+        Self::parse(files::read(path)?, path, format, limits, converting)
+    }
+
+    fn parse(
+        bytes: Vec<u8>,
+        path: &Path,
+        format: MeshFormat,
+        limits: Limits,
+        converting: bool,
+    ) -> Result<Self> {
+        let (contents, source) = match format {
+            MeshFormat::Ply => ply::read(bytes, path, limits).map(|(c, d)| (c, Source::Ply(d)))?,
+            MeshFormat::Obj => {
+                obj::read(bytes, path, limits, converting).map(|(c, d)| (c, Source::Obj(d)))?
+            }
+            _ => gltf::read(bytes, path, limits).map(|(c, d)| (c, Source::Gltf(d)))?,
+        };
+        Ok(Self { format, contents, source })
+    }
+
+    /// Every file that belongs to the model, besides its own.
+    pub fn companions(&self) -> impl Iterator<Item = &Path> {
+        self.contents.companions.iter().map(PathBuf::as_path).chain(self.contents.texturing.files())
+    }
+
+    /// The name of a new attribute in a file of `format`.
+    pub fn attribute_name(format: MeshFormat, name: &str) -> String {
+        if format.is_kin_of(MeshFormat::Gltf) {
+            gltf::attribute_name(name)
+        } else {
+            name.to_owned()
+        }
+    }
+
+    pub fn write(self, mut changes: Changes, target: &mut Target) -> Result<()> {
+        let Self { format, contents, source } = self;
+        let is_ply = target.format == MeshFormat::Ply;
+        let is_held = |new: &Attribute| match new.site {
+            Site::Vertex | Site::Edge => true,
+            Site::Face => is_ply,
+            Site::Corner => {
+                is_ply
+                    && format == target.format
+                    && contents.attribute(&new.name, new.site).is_some()
+            }
+        };
+        let (held, loose): (Vec<_>, Vec<_>) = changes.attributes.into_iter().partition(is_held);
+        changes.attributes = held;
+        if !loose.is_empty() {
+            let (split, on_vertices) = Split::carrying(&contents, &loose);
+            changes.split = Some(split).filter(|split| !split.copied.is_empty());
+            changes.attributes.extend(on_vertices);
+        }
+        if !format.is_kin_of(target.format) {
+            return Export::new(contents, changes, target)?.write(target);
+        }
+        match source {
+            Source::Ply(document) => document.write(&contents, &changes, target),
+            Source::Obj(document) => document.write(&contents, &changes, target),
+            Source::Gltf(document) => document.write(&contents, &changes, target),
+        }
+    }
+}
+
+impl Contents {
+    /// Writes a file that has no source.
+    pub fn write_new(self, target: &mut Target) -> Result<()> {
+        Export::new(self, Changes::default(), target)?.write(target)
+    }
+}

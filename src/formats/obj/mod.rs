@@ -1,0 +1,47 @@
+//! Wavefront OBJ with its MTL files.
+//!
+//! The geometry is scanned here, in parallel, because writing back needs each vertex's own number
+//! and its place in the text. Materials go through tobj.
+
+mod create;
+mod mtl;
+mod read;
+mod scan;
+mod write;
+
+pub(super) use create::create;
+pub(super) use read::read;
+
+use super::text::Text;
+use std::ops::Range;
+
+/// An OBJ file, and where its parts lie.
+#[derive(Debug)]
+pub(super) struct Document {
+    text: Text,
+    /// Where each `v` statement starts.
+    vertex_starts: Vec<usize>,
+    /// Which of the numbers of a coloured vertex is red.
+    red: usize,
+    /// The runs of ZBrush polypaint, 8 hex digits a vertex, if that is where the colours are.
+    polypaint: Vec<Range<usize>>,
+    libraries: Vec<mtl::Library>,
+    /// Where each `usemtl` statement starts, and its material.
+    material_uses: Vec<(usize, u32)>,
+}
+
+/// Each slot with its keyword, and with further keywords that programs use for it.
+const SLOTS: [(&str, &[&str]); 12] = [
+    (super::BASE_COLOR, &["map_Kd"]),
+    ("ambient", &["map_Ka"]),
+    ("specular", &["map_Ks"]),
+    ("emissive", &["map_Ke"]),
+    ("shininess", &["map_Ns"]),
+    ("opacity", &["map_d", "map_Tr"]),
+    ("normal", &["norm", "map_Kn", "map_norm"]),
+    ("bump", &["map_Bump", "bump"]),
+    ("displacement", &["disp", "map_disp"]),
+    ("roughness", &["map_Pr"]),
+    ("metallic", &["map_Pm"]),
+    ("occlusion", &["map_ao"]),
+];

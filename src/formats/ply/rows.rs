@@ -1,0 +1,272 @@
+//! The rows of an element. Binary rows of one size are viewed in place; others are walked.
+
+use super::header::{Element, Header};
+use crate::error::{Error, Result, bail};
+use crate::formats::text::{self, Text};
+use crate::formats::{Plane, Scalar};
+use crate::parallel::{BLOCK, Tasks, tabulate};
+use std::ops::Range;
+
+/// Where an element's rows lie.
+#[derive(Clone, Debug)]
+pub(super) struct Extent {
+    pub bytes: Range<usize>,
+    pub uniform: Option<Uniform>,
+}
+
+/// The layout of binary rows that all have one size.
+#[derive(Clone, Debug)]
+pub(super) struct Uniform {
+    pub stride: usize,
+    /// For each property, where its values start in a row, and how many there are.
+    pub cells: Vec<(usize, usize)>,
+}
+
+/// One value of a row.
+pub(super) struct Cell {
+    pub property: usize,
+    pub span: Range<usize>,
+    pub value: f64,
+}
+
+/// Reads values one after the other, in any encoding.
+#[derive(Clone)]
+pub(super) struct Walker<'a> {
+    pub bytes: &'a [u8],
+    pub at: usize,
+    is_text: bool,
+    big_endian: bool,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(bytes: &'a [u8], header: &Header, at: usize) -> Self {
+        Self { bytes, at, is_text: header.is_text(), big_endian: header.is_big_endian() }
+    }
+
+    #[inline(always)]
+    fn value(&mut self, scalar: Scalar) -> Result<(Range<usize>, f64)> {
+        let span = match self.is_text {
+            true => text::words(self.bytes, self.at..self.bytes.len()).next(),
+            false => {
+                Some(self.at..self.at + scalar.size()).filter(|span| span.end <= self.bytes.len())
+            }
+        };
+        let Some(span) = span else { bail!("the file is cut short") };
+        self.at = span.end;
+        let word = &self.bytes[span.clone()];
+        if !self.is_text {
+            return Ok((span, scalar.read(word, self.big_endian)));
+        }
+        let value = text::parse_number(word)?;
+        if !scalar.is_float() && scalar.nearest(value) != value {
+            bail!("{} does not fit the declared type {}", text::quote(word), scalar.name());
+        }
+        Ok((span, value))
+    }
+
+    /// Visits the values of the next row, and gives the bytes from its first value to its last.
+    #[inline]
+    pub fn row(&mut self, element: &Element, mut visit: impl FnMut(Cell)) -> Result<Range<usize>> {
+        let mut start = None;
+        for (index, property) in element.properties.iter().enumerate() {
+            let mut count = 1;
+            if let Some(scalar) = property.length {
+                let (span, length) = self.value(scalar)?;
+                if length < 0.0 || length.fract() != 0.0 {
+                    bail!("a list has the length {length}");
+                }
+                (start, count) = (start.or(Some(span.start)), length as usize);
+            }
+            for _ in 0..count {
+                let (span, value) = self.value(property.scalar)?;
+                start = start.or(Some(span.start));
+                visit(Cell { property: index, span, value });
+            }
+        }
+        // A row that is a value short or long would silently shift all that follow.
+        let mut rest =
+            self.bytes[self.at..].iter().take_while(|&&byte| byte != b'\n' && byte != b'\r');
+        if self.is_text && rest.find(|&&byte| byte > b' ').is_some_and(|&byte| byte != b'#') {
+            bail!("the row has more or fewer values than the header declares");
+        }
+        let row = start.unwrap_or(self.at)..self.at;
+        if self.is_text {
+            self.at += self.bytes[self.at..]
+                .iter()
+                .take_while(|&&byte| byte != b'\n' && byte != b'\r')
+                .count();
+        }
+        Ok(row)
+    }
+}
+
+/// The values of one property, for all rows.
+pub(super) enum Column<'a> {
+    InPlace {
+        rows: &'a [u8],
+        stride: usize,
+        offset: usize,
+        per_row: usize,
+        scalar: Scalar,
+        big_endian: bool,
+    },
+    Parsed {
+        values: Vec<f64>,
+        starts: Option<Vec<u32>>,
+    },
+}
+
+impl Column<'_> {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::InPlace { rows, stride, per_row, .. } => rows.len() / stride * per_row,
+            Self::Parsed { values, .. } => values.len(),
+        }
+    }
+
+    /// The values of `row`, among all.
+    pub fn range(&self, row: usize) -> Range<usize> {
+        match self {
+            Self::InPlace { per_row, .. } => row * per_row..(row + 1) * per_row,
+            Self::Parsed { starts: Some(starts), .. } => {
+                starts[row] as usize..starts[row + 1] as usize
+            }
+            Self::Parsed { .. } => row..row + 1,
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, i: usize) -> f64 {
+        match *self {
+            Self::InPlace { rows, stride, offset, per_row, scalar, big_endian } => {
+                let at = if per_row == 1 {
+                    i * stride
+                } else {
+                    i / per_row * stride + i % per_row * scalar.size()
+                };
+                scalar.read(&rows[at + offset..], big_endian)
+            }
+            Self::Parsed { ref values, .. } => values[i],
+        }
+    }
+
+    pub fn plane(&self, scalar: Scalar) -> Plane {
+        match *self {
+            Self::InPlace { rows, stride, offset, per_row: 1, scalar: Scalar::U8, .. } => {
+                tabulate(self.len(), |row| rows[row * stride + offset]).into()
+            }
+            _ => Plane::from_fn(scalar, self.len(), |i| self.get(i)),
+        }
+    }
+
+    /// The values as vertex indices. Negative ones wrap around, and so are out of range.
+    pub fn indices(&self) -> Vec<u32> {
+        if let Self::InPlace {
+            rows,
+            stride,
+            offset,
+            per_row: 3,
+            scalar: Scalar::I32 | Scalar::U32,
+            big_endian: false,
+        } = *self
+        {
+            let triangle = |row: usize| {
+                let (words, _) = rows[row * stride + offset..][..12].as_chunks::<4>();
+                [0, 1, 2].map(|i| u32::from_le_bytes(words[i]))
+            };
+            return tabulate(rows.len() / stride, triangle).into_flattened();
+        }
+        let index = |value: f64| {
+            if value.fract() == 0.0 && value < 4e9 {
+                value.max(-2e9) as i64 as u32
+            } else {
+                i32::MAX as u32
+            }
+        };
+        tabulate(self.len(), |i| index(self.get(i)))
+    }
+}
+
+/// Reads the element whose rows start at `start`.
+pub(super) fn read<'a>(
+    text: &'a Text,
+    header: &Header,
+    element: &Element,
+    start: usize,
+) -> Result<(Extent, Vec<Column<'a>>)> {
+    let (bytes, Element { name, count, properties, .. }) = (&text.bytes[..], element);
+    let smallest = |p: &super::header::Property| {
+        if header.is_text() { 2 } else { p.length.unwrap_or(p.scalar).size() }
+    };
+    let (needed, left) =
+        (count.saturating_mul(properties.iter().map(smallest).sum()), bytes.len() - start);
+    if needed > left + usize::from(header.is_text()) {
+        bail!(
+            "the file is cut short: the header promises {count} '{name}' rows, which need {needed} bytes or more, and {left} are left"
+        );
+    }
+    if let Some(uniform) = uniform(bytes, header, element, start) {
+        let (stride, big_endian) = (uniform.stride, header.is_big_endian());
+        let extent = start..start + count * stride;
+        let column =
+            |(property, &(offset, per_row)): (&super::header::Property, _)| Column::InPlace {
+                rows: &bytes[extent.clone()],
+                stride,
+                offset,
+                per_row,
+                scalar: property.scalar,
+                big_endian,
+            };
+        let columns = properties.iter().zip(&uniform.cells).map(column).collect();
+        return Ok((Extent { bytes: extent, uniform: Some(uniform) }, columns));
+    }
+
+    let mut walker = Walker::new(bytes, header, start);
+    let mut values: Vec<Vec<f64>> = vec![Vec::new(); properties.len()];
+    let mut starts: Vec<_> =
+        properties.iter().map(|property| property.length.map(|_| vec![0])).collect();
+    for row in 0..if properties.is_empty() { 0 } else { *count } {
+        if let Err(error) = walker.row(element, |cell| values[cell.property].push(cell.value)) {
+            let error: Error = error.at(format_args!("{name} {row} of {count}"));
+            return Err(if header.is_text() {
+                text.locate(walker.at.saturating_sub(1), error)
+            } else {
+                error
+            });
+        }
+        for (starts, values) in starts.iter_mut().zip(&values) {
+            starts.iter_mut().for_each(|starts| starts.push(values.len() as u32));
+        }
+    }
+    crate::graph::check_count(values.iter().map(Vec::len).max().unwrap_or(0), "list items")?;
+    let columns =
+        values.into_iter().zip(starts).map(|(values, starts)| Column::Parsed { values, starts });
+    Ok((Extent { bytes: start..walker.at, uniform: None }, columns.collect()))
+}
+
+/// The layout of the first row, if every list has that row's length in all rows.
+fn uniform(bytes: &[u8], header: &Header, element: &Element, start: usize) -> Option<Uniform> {
+    let (mut stride, mut cells, mut lengths) = (0, Vec::new(), Vec::new());
+    for property in element.properties.iter().filter(|_| !header.is_text() && element.count > 0) {
+        let mut count = 1;
+        if let Some(scalar) = property.length {
+            let stored = bytes.get(start + stride..start + stride + scalar.size())?;
+            let length = scalar.read(stored, header.is_big_endian());
+            count = (length >= 0.0 && length <= bytes.len() as f64).then_some(length as usize)?;
+            lengths.push((stride, stored));
+            stride += scalar.size();
+        }
+        cells.push((stride, count));
+        stride += count * property.scalar.size();
+    }
+    let rows = bytes[start..].get(..element.count.checked_mul(stride)?).filter(|_| stride > 0)?;
+    let holds = |&(offset, stored): &(usize, &[u8])| {
+        let same_byte = |rows: &[u8], i: usize| {
+            rows[offset + i..].iter().step_by(stride).all(|&byte| byte == stored[i])
+        };
+        rows.chunks(BLOCK * stride)
+            .par_map(|rows| (0..stored.len()).all(|i| same_byte(rows, i)))
+            .all(|same| same)
+    };
+    lengths.iter().all(holds).then_some(Uniform { stride, cells })
+}

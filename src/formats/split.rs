@@ -1,0 +1,128 @@
+//! Gives corners that disagree their own vertices, for formats that store values on vertices.
+
+use super::model::Contents;
+use super::{Attribute, Field, Site, same};
+use crate::graph::NONE;
+use crate::surface::Mesh;
+use rustc_hash::FxHashMap;
+
+/// Copies of vertices, which follow the mesh's own so that existing indices hold.
+#[derive(Debug)]
+pub(crate) struct Split {
+    /// The vertex that each copy is made from.
+    pub copied: Vec<u32>,
+    /// The new vertex of each corner.
+    pub corners: Vec<u32>,
+    /// A corner of each vertex, old or new; `NONE` for a loose one.
+    witnesses: Vec<u32>,
+}
+
+impl Split {
+    /// Corners share a vertex only if `describe` pushes the same numbers for them. A vertex stays
+    /// with its first corner that is `preferred`, or else with its first.
+    pub fn new(
+        mesh: &Mesh,
+        describe: impl Fn(usize, &mut Vec<u64>),
+        preferred: impl Fn(usize) -> bool,
+    ) -> Self {
+        let mut corners = mesh.corners().to_vec();
+        let mut witnesses = vec![NONE; mesh.positions().len()];
+        for any in [false, true] {
+            for (corner, &v) in corners.iter().enumerate() {
+                if witnesses[v as usize] == NONE && (any || preferred(corner)) {
+                    witnesses[v as usize] = corner as u32;
+                }
+            }
+        }
+        let (mut copied, mut variants) = (Vec::new(), FxHashMap::<Vec<u64>, u32>::default());
+        let (mut own, mut first) = (Vec::new(), Vec::new());
+        for (corner, v) in corners.iter_mut().enumerate() {
+            for (numbers, corner) in
+                [(&mut own, corner), (&mut first, witnesses[*v as usize] as usize)]
+            {
+                numbers.clear();
+                numbers.push(u64::from(*v));
+                describe(corner, numbers);
+            }
+            if own != first {
+                *v = *variants.entry(own.clone()).or_insert_with(|| {
+                    copied.push(*v);
+                    witnesses.push(corner as u32);
+                    witnesses.len() as u32 - 1
+                });
+            }
+        }
+        Self { copied, corners, witnesses }
+    }
+
+    /// Gives each corner a vertex of its own.
+    pub fn every_corner(mesh: &Mesh) -> Self {
+        Self::new(mesh, |corner, numbers| numbers.push(corner as u64), |_| true)
+    }
+
+    /// The split that lets vertices carry the face and corner attributes `loose`, and those
+    /// attributes on vertices. A vertex keeps its old value if any of its corners does.
+    pub(super) fn carrying(contents: &Contents, loose: &[Attribute]) -> (Self, Vec<Attribute>) {
+        let mesh = &*contents.mesh;
+        let old = |new: &Attribute| {
+            let found = contents.attribute(&new.name, Site::Vertex);
+            found.map(|old| &old.field).filter(|old| old.encoding == new.field.encoding)
+        };
+        let first_old = loose.first().and_then(old);
+        let unchanged = |corner: usize| {
+            let (at, v) = (element(mesh, &loose[0], corner), mesh.corners()[corner] as usize);
+            let planes = |old: &Field| {
+                old.planes
+                    .iter()
+                    .zip(&loose[0].field.planes)
+                    .all(|(a, b)| same(a.get(v), b.get(at)))
+            };
+            first_old.is_none_or(planes)
+        };
+        let split =
+            Self::new(mesh, |corner, numbers| describe(mesh, loose, corner, numbers), unchanged);
+        let lowered = loose.iter().map(|new| split.lower(mesh, new, old(new))).collect();
+        (split, lowered)
+    }
+
+    /// A face or corner attribute on the vertices. Loose ones get their `old` value, or zero.
+    pub(super) fn lower(
+        &self,
+        mesh: &Mesh,
+        attribute: &Attribute,
+        old: Option<&Field>,
+    ) -> Attribute {
+        let value = |v: usize, channel: usize| match self.witness(v) {
+            Some(corner) => attribute.field.planes[channel].get(element(mesh, attribute, corner)),
+            None => old.map_or(0.0, |old| old.planes[channel].get(v)),
+        };
+        let field = Field::from_fn(attribute.field.encoding, self.witnesses.len(), &value);
+        Attribute::new(&attribute.name, Site::Vertex, field)
+    }
+
+    pub(super) fn witness(&self, vertex: usize) -> Option<usize> {
+        Some(self.witnesses[vertex]).filter(|&corner| corner != NONE).map(|corner| corner as usize)
+    }
+
+    /// Values on the old vertices, followed by those of the copies.
+    pub(super) fn extend(&self, field: &mut Field) {
+        field.append(&field.gather(&self.copied));
+    }
+}
+
+fn element(mesh: &Mesh, attribute: &Attribute, corner: usize) -> usize {
+    if attribute.site == Site::Face { mesh.face_of(corner as u32) } else { corner }
+}
+
+/// Pushes the values that face and corner attributes have at `corner`.
+pub(super) fn describe(
+    mesh: &Mesh,
+    attributes: &[Attribute],
+    corner: usize,
+    numbers: &mut Vec<u64>,
+) {
+    for attribute in attributes {
+        let at = element(mesh, attribute, corner);
+        numbers.extend(attribute.field.planes.iter().map(|plane| plane.get(at).to_bits()));
+    }
+}

@@ -1,0 +1,108 @@
+//! The library's way to run `morphomesh filter`.
+
+use super::{GraphKind, Job, Metric, Options, Report, Steps, Task, Threshold, ValueKind};
+use crate::error::Result;
+use crate::surface::Weld;
+use std::path::{Path, PathBuf};
+
+/// Filters a file as `morphomesh filter` does. Each setting is the flag of the same name.
+///
+/// ```
+/// use morphomesh::job::{Filter, GraphKind};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let output = folder.path().join("clean.ply");
+/// let report = Filter::new("asf 2".parse()?).run("assets/knot.ply", output)?;
+/// assert_eq!(report.graph(), GraphKind::Corner);
+/// assert!(report.changed() > 0);
+/// # Ok::<(), morphomesh::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Filter(Job);
+
+impl Filter {
+    /// A filter that runs `steps`, with every other setting at its default.
+    pub fn new(steps: Steps) -> Self {
+        Self(Job { task: Task::Filter(steps), options: Options::default() })
+    }
+
+    fn with(mut self, set: impl FnOnce(&mut Options)) -> Self {
+        set(&mut self.0.options);
+        self
+    }
+
+    /// The graph to filter on.
+    pub fn graph(self, graph: GraphKind) -> Self {
+        self.with(|options| options.graph = graph)
+    }
+
+    /// Which vertices count as one point.
+    pub fn weld(self, weld: Weld) -> Self {
+        self.with(|options| options.weld = weld)
+    }
+
+    /// The attribute to filter.
+    pub fn attribute(self, name: impl Into<String>) -> Self {
+        self.with(|options| options.attribute = Some(name.into()))
+    }
+
+    /// The texture slot to filter, or an image to use with the mesh's UVs.
+    pub fn texture(self, slot_or_file: impl Into<String>) -> Self {
+        self.with(|options| options.texture = Some(slot_or_file.into()))
+    }
+
+    /// What the values are taken for: the flag `--as`.
+    pub fn values(self, kind: ValueKind) -> Self {
+        self.with(|options| options.values = kind)
+    }
+
+    /// Makes the values binary first.
+    pub fn threshold(self, threshold: Threshold) -> Self {
+        self.with(|options| options.threshold = Some(threshold))
+    }
+
+    /// Takes the dark value as the set.
+    pub fn invert(self, invert: bool) -> Self {
+        self.with(|options| options.invert = invert)
+    }
+
+    /// The label that gives way to the others.
+    pub fn background(self, label: f64) -> Self {
+        self.with(|options| options.background = Some(super::options::Literal::Number(label)))
+    }
+
+    /// Works only where this attribute or file is set.
+    pub fn mask(self, name_or_file: impl Into<String>) -> Self {
+        self.with(|options| options.mask = Some(name_or_file.into()))
+    }
+
+    /// How sizes in lengths are measured.
+    pub fn metric(self, metric: Metric) -> Self {
+        self.with(|options| options.metric = Some(metric))
+    }
+
+    /// How many texels of a texture's gutter are refreshed.
+    pub fn padding(self, texels: u32) -> Self {
+        self.with(|options| options.padding = texels)
+    }
+
+    /// Also draws the data before and after.
+    pub fn preview(self, picture: impl Into<PathBuf>) -> Self {
+        self.with(|options| options.preview = Some(picture.into()))
+    }
+
+    /// Allows the input, its textures and its materials to be replaced.
+    pub fn in_place(self, in_place: bool) -> Self {
+        self.with(|options| options.in_place = in_place)
+    }
+
+    /// Filters `input` into `output`, on the current rayon pool.
+    ///
+    /// # Errors
+    /// If the input cannot be read, does not suit the steps, or the output cannot be written. No
+    /// file has changed then.
+    pub fn run(&self, input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<Report> {
+        self.0.run(input.as_ref(), output.as_ref(), Default::default(), &|_, _| {})
+    }
+}

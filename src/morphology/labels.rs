@@ -1,0 +1,197 @@
+//! The operators on labels.
+//!
+//! They only ever ask whether two labels are equal, and break ties by vertex. So they never invent
+//! a label, and renumbering the labels only renumbers the result.
+
+use super::round::ASF_RADII;
+use super::{Morphology, RoundMorphology, Size};
+use crate::distance::{DeltaStepping, Weighted, nearest_by_length, nearest_by_steps};
+use crate::error::Result;
+use crate::graph::{Graph, NONE, VertexSet};
+use crate::parallel::{BLOCK, Tasks, tabulate};
+
+/// A brush of some size: so many steps, or a radius.
+pub(crate) trait Brush {
+    /// The vertices where the brush fits inside one label.
+    fn cores(&self, labels: &[u32]) -> Result<VertexSet>;
+
+    /// What the brush covers from `set`.
+    fn dilate(&self, set: VertexSet) -> Result<VertexSet>;
+
+    /// The member of `set` nearest to each vertex, or `NONE`; only within the brush if `limited`.
+    fn nearest(&self, set: &VertexSet, limited: bool) -> Result<Vec<u32>>;
+
+    /// Calls `stage` with the brushes of an alternate sequential filter while it returns true.
+    fn for_each_stage(&self, stage: &mut dyn FnMut(&dyn Brush) -> Result<bool>) -> Result<()>;
+}
+
+pub(crate) struct Steps<'g, G>(pub &'g G, pub Size);
+
+impl<G: Graph> Brush for Steps<'_, G> {
+    fn cores(&self, labels: &[u32]) -> Result<VertexSet> {
+        let Self(graph, size) = *self;
+        // Whether a vertex has neighbours with another label, and with its own.
+        let sees = |v: u32| {
+            let mut seen = [false; 2];
+            graph.for_each_neighbor(v, |w| {
+                seen[usize::from(labels[w as usize] == labels[v as usize])] = true
+            });
+            seen
+        };
+        let Some(inner_steps) = size.whole_steps().checked_sub(1) else {
+            return Ok(VertexSet::from_fn(labels.len(), |v| {
+                !size.has_half() || sees(v) != [true, false]
+            }));
+        };
+        let on = Morphology::new(graph);
+        let cores = on.erode(VertexSet::from_fn(labels.len(), |v| !sees(v)[0]), inner_steps);
+        Ok(on.open(cores, Size::half_steps(size.has_half().into())))
+    }
+
+    fn dilate(&self, set: VertexSet) -> Result<VertexSet> {
+        Ok(Morphology::new(self.0).dilate(set, self.1.whole_steps()))
+    }
+
+    fn nearest(&self, set: &VertexSet, limited: bool) -> Result<Vec<u32>> {
+        Ok(nearest_by_steps(self.0, set, if limited { self.1.whole_steps() } else { u32::MAX }))
+    }
+
+    fn for_each_stage(&self, stage: &mut dyn FnMut(&dyn Brush) -> Result<bool>) -> Result<()> {
+        let mut outcomes = self.1.and_smaller().map(|size| stage(&Self(self.0, size)));
+        outcomes.find(|outcome| !matches!(outcome, Ok(true))).transpose().map(drop)
+    }
+}
+
+pub(crate) struct Radius<'g, W>(pub &'g W, pub f64);
+
+impl<W: Weighted> Brush for Radius<'_, W> {
+    fn cores(&self, labels: &[u32]) -> Result<VertexSet> {
+        let Self(graph, radius) = *self;
+        let to_other_label = tabulate(labels.len(), |v| {
+            let mut shortest = f64::INFINITY;
+            graph.for_each_arc(v as u32, |w, length| {
+                if labels[w as usize] != labels[v] && length <= radius {
+                    shortest = shortest.min(length);
+                }
+            });
+            shortest
+        });
+        let borders = VertexSet::from_values(&to_other_label, f64::is_finite).0.to_list();
+        Ok(VertexSet::from_values(
+            &DeltaStepping::new().limit(radius).relax_from(graph, to_other_label, &borders)?,
+            f64::is_infinite,
+        ))
+    }
+
+    fn dilate(&self, set: VertexSet) -> Result<VertexSet> {
+        RoundMorphology::new(self.0).dilate(set, self.1)
+    }
+
+    fn nearest(&self, set: &VertexSet, limited: bool) -> Result<Vec<u32>> {
+        nearest_by_length(self.0, set, if limited { self.1 } else { f64::INFINITY })
+    }
+
+    fn for_each_stage(&self, stage: &mut dyn FnMut(&dyn Brush) -> Result<bool>) -> Result<()> {
+        ASF_RADII.iter().try_for_each(|share| stage(&Self(self.0, share * self.1)).map(drop))
+    }
+}
+
+/// Gives each vertex the label of its `source`, where it has one.
+pub(crate) fn copy_from(labels: &[u32], sources: &[u32]) -> Vec<u32> {
+    tabulate(labels.len(), |v| labels[if sources[v] == NONE { v } else { sources[v] as usize }])
+}
+
+pub(crate) fn foreground(labels: &[u32], background: u32) -> VertexSet {
+    VertexSet::from_values(labels, |label| label != background)
+}
+
+/// Gives the parts of each label that the brush does not fit into to the nearest survivor.
+pub(crate) fn open(brush: &dyn Brush, labels: &[u32]) -> Result<Vec<u32>> {
+    // A brush on a core lies inside one label, so the cores of all labels can grow as one set.
+    let survivors = brush.dilate(brush.cores(labels)?)?;
+    Ok(copy_from(labels, &brush.nearest(&survivors, false)?))
+}
+
+/// Openings of growing size. To close one label is to open the others, so there are no closings.
+pub(crate) fn asf(brush: &dyn Brush, graph: &impl Graph, mut labels: Vec<u32>) -> Result<Vec<u32>> {
+    brush.for_each_stage(&mut |stage| {
+        labels = open(stage, &labels)?;
+        // Once no core lies on a piece with a border, no larger brush changes anything.
+        let borders = Steps(graph, Size::steps(1)).cores(&labels)?.complement();
+        Ok(Morphology::new(graph)
+            .dilate(borders, u32::MAX)
+            .intersection(&stage.cores(&labels)?)
+            .count()
+            > 0)
+    })?;
+    Ok(labels)
+}
+
+/// Grows the labels into the background.
+pub(crate) fn dilate(brush: &dyn Brush, labels: &[u32], background: u32) -> Result<Vec<u32>> {
+    Ok(copy_from(labels, &brush.nearest(&foreground(labels, background), true)?))
+}
+
+/// Leaves background wherever the brush does not fit inside one label.
+pub(crate) fn erode(brush: &dyn Brush, labels: &[u32], background: u32) -> Result<Vec<u32>> {
+    let cores = brush.cores(labels)?;
+    Ok(tabulate(labels.len(), |v| if cores.0.get(v) { labels[v] } else { background }))
+}
+
+/// Gives the parts of the background that the brush does not fit into to the nearest label.
+pub(crate) fn close(brush: &dyn Brush, labels: &[u32], background: u32) -> Result<Vec<u32>> {
+    let two_tones = tabulate(labels.len(), |v| u32::from(labels[v] != background));
+    let labelled = foreground(labels, background);
+    let staying = brush.dilate(brush.cores(&two_tones)?.difference(&labelled))?;
+    fill(brush, labels, &labelled, &staying)
+}
+
+/// Gives all vertices but those `staying` the label of the nearest of `sources`.
+pub(crate) fn fill(
+    brush: &dyn Brush,
+    labels: &[u32],
+    sources: &VertexSet,
+    staying: &VertexSet,
+) -> Result<Vec<u32>> {
+    let mut nearest = brush.nearest(sources, false)?;
+    staying.iter().for_each(|v| nearest[v as usize] = NONE);
+    Ok(copy_from(labels, &nearest))
+}
+
+/// `rounds` of majority among each vertex and its neighbours. A tie keeps the label.
+pub(crate) fn vote(graph: &impl Graph, mut labels: Vec<u32>, rounds: u32) -> Vec<u32> {
+    let mut before = Vec::new();
+    for left in (0..rounds).rev() {
+        let mut next = labels.clone();
+        next.chunks_mut(BLOCK).enumerate().par_each(|(block, next)| {
+            let mut votes = Vec::new();
+            for (v, label) in ((block * BLOCK) as u32..).zip(next) {
+                votes.clear();
+                graph.for_each_neighbor(v, |w| votes.push(labels[w as usize]));
+                *label = majority(*label, &mut votes);
+            }
+        });
+        // Voting ends up still, or flipping between two states.
+        if next == before {
+            return if left % 2 == 0 { next } else { labels };
+        }
+        before = std::mem::replace(&mut labels, next);
+    }
+    labels
+}
+
+#[inline]
+fn majority(own: u32, others: &mut Vec<u32>) -> u32 {
+    if 2 * others.iter().filter(|&&label| label == own).count() + 1 >= others.len() {
+        return own;
+    }
+    others.push(own);
+    others.sort_unstable();
+    let (mut winner, mut most) = (own, 0);
+    for equal in others.chunk_by(|a, b| a == b) {
+        if equal.len() >= most {
+            (winner, most) = (if equal.len() == most { own } else { equal[0] }, equal.len());
+        }
+    }
+    winner
+}

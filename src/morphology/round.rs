@@ -1,0 +1,178 @@
+//! The operators with a radius in lengths.
+
+use super::AsfOrder;
+use super::operand::{Signal, Tone};
+use crate::distance::{DeltaStepping, Weighted, lengths_from};
+use crate::error::{Result, misuse};
+use crate::graph::{Groups, Level, VertexSet};
+use rayon::slice::ParallelSliceMut;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// An alternate sequential filter by length uses these fractions of its radius.
+pub(super) const ASF_RADII: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
+
+/// The morphological operators whose brush is a ball: all that a path no longer than a radius
+/// reaches. The graph must be undirected.
+///
+/// ```
+/// use morphomesh::distance::WeightedGraph;
+/// use morphomesh::graph::VertexSet;
+/// use morphomesh::morphology::RoundMorphology;
+///
+/// // 0 -- 1 -- 2 -------- 3
+/// let graph = WeightedGraph::undirected(4, &[(0, 1, 1.0), (1, 2, 1.0), (2, 3, 4.0)])?;
+/// let round = RoundMorphology::new(&graph);
+/// assert_eq!(round.dilate(VertexSet::from_ids(4, [2]), 2.0)?, VertexSet::from_ids(4, [0, 1, 2]));
+/// assert_eq!(round.close(vec![8u8, 0, 5, 0], 1.0)?, [8, 5, 5, 0]);
+/// # Ok::<(), morphomesh::Error>(())
+/// ```
+///
+/// # Errors
+/// The operators fail on a negative or NaN radius.
+///
+/// # Panics
+/// They panic if their operand belongs to a graph of another size.
+#[derive(Debug)]
+pub struct RoundMorphology<'g, W> {
+    graph: &'g W,
+}
+
+/// What [`RoundMorphology`]'s operators apply to: a [`VertexSet`], or a `Vec` of gray values.
+pub trait RoundOperand: Signal + Spread {}
+
+impl<X: Signal + Spread> RoundOperand for X {}
+
+/// The move behind [`RoundOperand`], out of users' reach.
+pub trait Spread: Sized {
+    fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self>;
+}
+
+impl<'g, W: Weighted> RoundMorphology<'g, W> {
+    /// The operators on `graph`.
+    pub fn new(graph: &'g W) -> Self {
+        Self { graph }
+    }
+
+    /// Gives each vertex the highest value within `radius`.
+    pub fn dilate<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        self.spread(x, Tone::Bright, radius)
+    }
+
+    /// Gives each vertex the lowest value within `radius`.
+    pub fn erode<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        self.spread(x, Tone::Dark, radius)
+    }
+
+    /// An erosion, then a dilation.
+    pub fn open<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        self.dilate(self.erode(x, radius)?, radius)
+    }
+
+    /// A dilation, then an erosion.
+    pub fn close<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        self.erode(self.dilate(x, radius)?, radius)
+    }
+
+    /// A closing and an opening at each of ¼, ½, ¾ and all of `radius`.
+    pub fn asf<X: RoundOperand>(&self, x: X, radius: f64, order: AsfOrder) -> Result<X> {
+        let [first, second] = order.arrange([Self::close, Self::open]);
+        ASF_RADII
+            .iter()
+            .try_fold(x, |x, share| second(self, first(self, x, share * radius)?, share * radius))
+    }
+
+    /// The dilation minus the erosion.
+    pub fn gradient<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        Ok(self.dilate(x.clone(), radius)?.minus(&self.erode(x, radius)?))
+    }
+
+    /// What the opening removes.
+    pub fn top_hat<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        Ok(x.clone().minus(&self.open(x, radius)?))
+    }
+
+    /// What the closing adds.
+    pub fn black_hat<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
+        Ok(self.close(x.clone(), radius)?.minus(&x))
+    }
+
+    fn spread<X: RoundOperand>(&self, x: X, tone: Tone, radius: f64) -> Result<X> {
+        if radius.is_nan() || radius < 0.0 {
+            misuse!("a radius must be 0 or more, not {radius}");
+        }
+        x.spread(self.graph, tone, radius)
+    }
+}
+
+impl Spread for VertexSet {
+    fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self> {
+        assert_eq!(self.capacity(), graph.vertex_count(), "the set belongs to another graph");
+        if tone == Tone::Dark {
+            return Ok(self.complement().spread(graph, Tone::Bright, radius)?.complement());
+        }
+        Ok(Self::from_values(
+            &lengths_from(graph, &self, DeltaStepping::new().limit(radius))?,
+            f64::is_finite,
+        ))
+    }
+}
+
+/// The values spread from the strongest to the weakest, and a vertex takes the first to arrive.
+/// A later one only passes through a vertex if it gets there by a shorter way than all before it,
+/// since otherwise they have already been wherever it could go.
+impl<T: Level> Spread for Vec<T> {
+    fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self> {
+        assert_eq!(self.len(), graph.vertex_count(), "the values belong to another graph");
+        let mut order = ascending(&self);
+        if tone == Tone::Bright {
+            order.reverse();
+        }
+        let mut result = self.clone();
+        let mut shortest = vec![f64::INFINITY; self.len()];
+        let (mut unreached, mut queue) = (self.len(), BinaryHeap::new());
+        for sources in order.chunk_by(|&a, &b| self[a as usize] == self[b as usize]) {
+            let value = self[sources[0] as usize];
+            for &v in sources {
+                unreached -=
+                    usize::from(std::mem::replace(&mut shortest[v as usize], 0.0).is_infinite());
+            }
+            let mut sources = sources.iter().map(|&v| (0, v));
+            while let Some((bits, v)) =
+                sources.next().or_else(|| queue.pop().map(|Reverse(entry)| entry))
+            {
+                if bits != shortest[v as usize].to_bits() {
+                    continue;
+                }
+                graph.for_each_arc(v, |w, length| {
+                    let (distance, known) =
+                        (f64::from_bits(bits) + length, &mut shortest[w as usize]);
+                    if distance < *known && distance <= radius && length >= 0.0 {
+                        if std::mem::replace(known, distance).is_infinite() {
+                            (result[w as usize], unreached) = (value, unreached - 1);
+                        }
+                        queue.push(Reverse((distance.to_bits(), w)));
+                    }
+                });
+            }
+            if unreached == 0 {
+                break;
+            }
+        }
+        Ok(result)
+    }
+}
+
+/// The vertices in the order of their values.
+fn ascending<T: Level>(values: &[T]) -> Vec<u32> {
+    if T::SMALL {
+        let with_value = |v: usize| (values[v].to_f64() as u32, v as u32);
+        return Groups::collect(T::HIGHEST.to_f64() as usize + 1, values.len(), |range| {
+            range.map(with_value)
+        })
+        .items;
+    }
+    let mut order: Vec<u32> = (0..values.len() as u32).collect();
+    order.par_sort_by(|&a, &b| values[a as usize].to_f64().total_cmp(&values[b as usize].to_f64()));
+    order
+}

@@ -1,0 +1,107 @@
+//! NumPy arrays in and out.
+
+use crate::error::{Error, Result, bail};
+use crate::formats::images::Header;
+use crate::formats::{Encoding, Field, Scalar, with_values};
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use zerocopy::{FromBytes, IntoBytes};
+
+/// An array as the package passes it: its bytes in C order and little-endian, the name of its
+/// type, and its shape. It is borrowed while the GIL is released, as NumPy's own functions do.
+#[derive(FromPyObject)]
+pub(super) struct Lent<'py>(PyReadonlyArray1<'py, u8>, String, Vec<usize>);
+
+impl Lent<'_> {
+    pub fn view(&self) -> Result<Array<'_>> {
+        let Self(bytes, name, shape) = self;
+        let Some(scalar) = Scalar::ALL.into_iter().find(|scalar| scalar.name() == name) else {
+            bail!("arrays of {name} are not supported")
+        };
+        let bytes = bytes.as_slice().map_err(Error::data)?;
+        if shape.iter().try_fold(scalar.size(), |size, &axis| size.checked_mul(axis))
+            != Some(bytes.len())
+        {
+            bail!("the array's bytes do not match its shape");
+        }
+        Ok(Array { bytes, scalar, shape })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Array<'a> {
+    bytes: &'a [u8],
+    scalar: Scalar,
+    shape: &'a [usize],
+}
+
+impl Array<'_> {
+    fn field(self, encoding: Encoding) -> Result<Field> {
+        let mut field = Field::zeros(encoding, self.bytes.len() / encoding.stride());
+        field.read_interleaved(0, self.bytes)?;
+        Ok(field)
+    }
+
+    /// As an image or a volume.
+    pub fn image(self, as_volume: bool) -> Result<(Header, Field)> {
+        let header = Header::of_array(self.shape, self.scalar, as_volume)?;
+        self.field(header.encoding).map(|field| (header, field))
+    }
+
+    /// As one row of channels for each element of a mesh.
+    pub fn rows(self) -> Result<Field> {
+        match *self.shape {
+            [_] => self.field(Encoding::numbers(self.scalar, 1)),
+            [_, channels @ 1..=4] => self.field(Encoding {
+                is_color: channels >= 3,
+                ..Encoding::numbers(self.scalar, channels)
+            }),
+            _ => bail!(
+                "values on a mesh have the shape (n,) or (n, channels) with up to 4 channels, not {:?}",
+                self.shape
+            ),
+        }
+    }
+
+    /// The bytes as items of the type that the package has converted them to.
+    pub fn items<T: FromBytes + IntoBytes + Clone>(self) -> Vec<T> {
+        let mut items = vec![T::new_zeroed(); self.bytes.len() / size_of::<T>()];
+        let len = size_of_val(&items[..]);
+        items.as_mut_bytes().copy_from_slice(&self.bytes[..len]);
+        items
+    }
+}
+
+/// A result on its way to NumPy.
+pub(super) struct Output {
+    values: crate::formats::Plane,
+    /// Set if `values` are the bytes of interleaved channels.
+    is_bytes: bool,
+    scalar: Scalar,
+    shape: Vec<usize>,
+}
+
+impl Output {
+    pub fn new(mut field: Field, shape: Vec<usize>) -> Self {
+        let (scalar, is_bytes) = (field.encoding.scalar, field.planes.len() > 1);
+        let values = if is_bytes {
+            field.interleaved(0..field.len()).into()
+        } else {
+            field.planes.swap_remove(0)
+        };
+        Self { values, is_bytes, scalar, shape }
+    }
+
+    /// Hands the memory to NumPy, without a copy where the types agree.
+    pub fn into_array(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+        let (flat, name) = (
+            with_values!(self.values, values => values.into_pyarray(py).into_any()),
+            self.scalar.name(),
+        );
+        let typed = match self.is_bytes {
+            true => flat.call_method1("view", (name,))?,
+            false => py.import("numpy")?.call_method1("asarray", (flat, name))?,
+        };
+        typed.call_method1("reshape", (self.shape,))
+    }
+}

@@ -1,0 +1,282 @@
+//! `morphomesh._native`, which the Python package wraps.
+//!
+//! Options arrive as the command line's own flags, so both have one meaning and one set of
+//! messages. Arrays arrive as bytes with a type and a shape; the package has the typed interface.
+
+mod arrays;
+
+use crate::cli;
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::formats::images::Header;
+use crate::formats::{Claims, Field};
+use crate::job::space::{Geometry, Space, choose_elements};
+use crate::job::transfer::{Lifted, in_file_order, site_of};
+use crate::job::values::{Census, Channels};
+use crate::job::work::{Provenance, Work};
+use crate::job::{Job, Report, Task, ValueKind, side};
+use crate::surface::{self, Elements, Mesh};
+use arrays::{Array, Lent, Output};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::borrow::Cow;
+use std::ffi::OsString;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+#[global_allocator]
+static ALLOCATOR: cli::Allocator = cli::Allocator;
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error.kind() {
+            ErrorKind::Io(kind) => std::io::Error::new(kind, error.to_string()).into(),
+            _ => PyValueError::new_err(error.to_string()),
+        }
+    }
+}
+
+/// Runs `work` without the GIL, on `threads` threads, or on all for 0.
+///
+/// The pool is made for the call: a lasting one would have no threads after a `fork`.
+fn detached<T: Send>(
+    py: Python,
+    threads: usize,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> PyResult<T> {
+    Ok(py.detach(|| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(Error::data)?
+            .install(work)
+    })?)
+}
+
+fn parse(args: Vec<OsString>) -> Result<Job> {
+    let (job, ..) = cli::parse_job(args)?;
+    job.options.check()?;
+    job.task.check(&job.options)?;
+    Ok(job)
+}
+
+/// A census as Python passes it between processes.
+type PlainCensus = (Vec<Vec<f64>>, Vec<(f64, usize)>);
+
+/// The values, the mask and the markers of one call.
+type Arrays<'py> = [Option<Lent<'py>>; 3];
+
+/// A result, and the report as JSON.
+type Answer<'py> = (Bound<'py, PyAny>, String);
+
+fn views<'a>(arrays: &'a Arrays) -> Result<[Option<Array<'a>>; 3]> {
+    let [values, mask, markers] =
+        arrays.each_ref().map(|array| array.as_ref().map(Lent::view).transpose());
+    Ok([values?, mask?, markers?])
+}
+
+/// Runs a job's task, and gives its values in the arrays' own order, with the report as JSON.
+/// `censuses` are those of all parts of an image that the values are one part of.
+fn compute(
+    job: &Job,
+    space: &Space,
+    values: Option<Lifted>,
+    [mask, markers]: [Option<Field>; 2],
+    censuses: Option<Vec<PlainCensus>>,
+    mut report: Report,
+) -> Result<(Field, String)> {
+    let side =
+        |field: Option<Field>| field.map(|field| side::from_array(space, &field)).transpose();
+    let (mask, markers) = (side(mask)?.as_ref().map(side::as_mask), side(markers)?);
+    let census = censuses.map(|parts| {
+        let mut whole = Census::default();
+        parts
+            .into_iter()
+            .for_each(|(distinct, histogram)| whole.add(Census { distinct, histogram }));
+        whole
+    });
+    let provenance = Provenance { census: census.as_ref(), ..Provenance::default() };
+    let mut work = Work::new(space, values, mask.as_ref(), provenance, &job.options, &mut report)?;
+    work.markers = markers;
+    let outcome = job.task.run(&mut work, &|_, _| {})?;
+    if outcome.on_edges {
+        bail!(
+            "a half size leaves the result on edges, which an array cannot hold; use whole sizes or a second half step"
+        );
+    }
+    report.lap(crate::job::Phase::Compute);
+    let field = if let Geometry::Mesh(surface, elements) = &*space.geometry {
+        in_file_order(surface, *elements, outcome.field)
+    } else {
+        outcome.field
+    };
+    Ok((field, report.to_json()))
+}
+
+/// Runs a command on an image. Gives the result and the report.
+#[pyfunction]
+fn on_image<'py>(
+    py: Python<'py>,
+    args: Vec<OsString>,
+    arrays: Arrays,
+    censuses: Option<Vec<PlainCensus>>,
+    threads: usize,
+) -> PyResult<Answer<'py>> {
+    let [values, mask, markers] = views(&arrays)?;
+    let (output, report) = detached(py, threads, || {
+        let job = parse(args)?;
+        let Some(values) = values else { bail!("an image is needed, or points and faces") };
+        let as_volume = job.options.reading().as_volume;
+        let (header, field) = values.image(as_volume)?;
+        let beside =
+            |array: Option<Array>| match array.map(|array| array.image(as_volume)).transpose()? {
+                Some((other, _)) if other.shape != header.shape => {
+                    bail!("the mask and the markers must have the image's size")
+                }
+                other => Ok(other.map(|(_, field)| field)),
+            };
+        let (sides, report) = ([beside(mask)?, beside(markers)?], Report::new(Path::new("")));
+        let space = Space::of_image(header.shape, &job.options)?;
+        let (field, report) = compute(
+            &job,
+            &space,
+            Some(Lifted::new(Cow::Borrowed(&field))),
+            sides,
+            censuses,
+            report,
+        )?;
+        let shape = Header { encoding: field.encoding, ..header }.array_shape();
+        Ok((Output::new(field, shape), report))
+    })?;
+    Ok((output.into_array(py)?, report))
+}
+
+/// What must be known of one part of an image to interpret all of it.
+#[pyfunction]
+fn census(py: Python, args: Vec<OsString>, part: Lent) -> PyResult<PlainCensus> {
+    let part = part.view()?;
+    detached(py, 1, || {
+        let options = parse(args)?.options;
+        let field = part.image(options.reading().as_volume)?.1;
+        let (present, channels) = (
+            Lifted::new(Cow::Borrowed(&field)).present,
+            Channels::new(field.encoding, options.channels.as_deref())?,
+        );
+        let Census { distinct, histogram } =
+            Census::of(&channels.of(&field), present.as_ref(), present.as_ref(), &options);
+        Ok((distinct, histogram))
+    })
+}
+
+/// A filter's steps for any part of an image of `shape`, as flags, and the margin that they need.
+#[pyfunction]
+fn bounded(args: Vec<OsString>, shape: [usize; 3]) -> PyResult<(Vec<String>, usize)> {
+    let Job { task: Task::Filter(steps), options } = parse(args)? else {
+        return Err(PyValueError::new_err("only a filter has steps"));
+    };
+    let (steps, margin) = steps.bounded(shape, options.values == ValueKind::Labels)?;
+    Ok((steps.flags(), margin))
+}
+
+/// Text in the step language as flags.
+#[pyfunction]
+fn step_flags(steps: &str) -> PyResult<Vec<String>> {
+    Ok(steps.parse::<crate::job::Steps>()?.flags())
+}
+
+/// Runs a command on one file, and gives the report as JSON.
+#[pyfunction]
+fn on_file(py: Python, args: Vec<OsString>, threads: usize) -> PyResult<String> {
+    detached(py, threads, || {
+        let (job, input, output) = cli::parse_job(args)?;
+        Ok(job.run(&input, &output, Claims::default(), &|_, _| {})?.to_json())
+    })
+}
+
+/// The `morphomesh` command.
+#[pyfunction]
+fn main(py: Python, args: Vec<OsString>) -> u8 {
+    py.detach(|| cli::main(args))
+}
+
+/// A welded mesh that keeps its graphs.
+#[pyclass(frozen)]
+struct Surface {
+    surface: Arc<surface::Surface>,
+    spaces: [OnceLock<Result<Space>>; 3],
+}
+
+#[pymethods]
+impl Surface {
+    /// `points` are float64 triples, `corners` and `starts` are uint32; no `starts` for triangles.
+    #[new]
+    fn new(
+        py: Python,
+        points: Lent,
+        corners: Lent,
+        starts: Option<Lent>,
+        weld: &str,
+    ) -> PyResult<Self> {
+        let (points, corners, starts) =
+            (points.view()?, corners.view()?, starts.as_ref().map(Lent::view).transpose()?);
+        detached(py, 0, || {
+            let mesh =
+                Mesh::from_corners(points.items(), corners.items(), starts.map(Array::items))?;
+            Ok(Self {
+                surface: surface::Surface::new(mesh, weld.parse()?).into(),
+                spaces: Default::default(),
+            })
+        })
+    }
+
+    /// Runs a command on the surface. Gives the result and the report.
+    fn run<'py>(
+        &self,
+        py: Python<'py>,
+        args: Vec<OsString>,
+        arrays: Arrays,
+        threads: usize,
+    ) -> PyResult<Answer<'py>> {
+        let arrays = views(&arrays)?;
+        let (output, report) = detached(py, threads, || {
+            let job = parse(args)?;
+            let [field, mask, markers] = arrays.map(|array| array.map(Array::rows).transpose());
+            let (field, report) = (field?, Report::new(Path::new("")));
+            let asked = choose_elements(job.options.graph, &self.surface, None)?;
+            let site = field
+                .as_ref()
+                .map(|field| side::site_by_count(&self.surface, field.len(), site_of(asked)))
+                .transpose()?;
+            // An array's length cannot change unasked, so vertex values stay on the vertices.
+            let data =
+                site.zip(field.as_ref()).filter(|(site, _)| *site != site_of(Elements::Points));
+            let elements = choose_elements(job.options.graph, &self.surface, data)?;
+            let space = self.spaces[elements as usize]
+                .get_or_init(|| Space::of_mesh(self.surface.clone(), elements, &[]))
+                .as_ref()
+                .map_err(Clone::clone)?;
+            let values = site
+                .zip(field.as_ref())
+                .map(|(site, field)| crate::job::transfer::from_site(space, site, field))
+                .transpose()?;
+            let (field, report) = compute(&job, space, values, [mask?, markers?], None, report)?;
+            let shape = [field.len()]
+                .into_iter()
+                .chain(Some(field.planes.len()).filter(|&channels| channels > 1))
+                .collect();
+            Ok((Output::new(field, shape), report))
+        })?;
+        Ok((output.into_array(py)?, report))
+    }
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Surface>()?;
+    module.add_function(wrap_pyfunction!(on_image, module)?)?;
+    module.add_function(wrap_pyfunction!(on_file, module)?)?;
+    module.add_function(wrap_pyfunction!(census, module)?)?;
+    module.add_function(wrap_pyfunction!(bounded, module)?)?;
+    module.add_function(wrap_pyfunction!(step_flags, module)?)?;
+    module.add_function(wrap_pyfunction!(main, module)?)
+}

@@ -1,0 +1,125 @@
+//! Soft light. Black paint gets a sheen and white never burns out, so both show the shape.
+
+use super::raster::{Frame, Seen};
+use super::{Camera, Paint, Rgb, Wire};
+use crate::parallel::tabulate;
+use crate::surface::{Surface, Vector};
+
+/// A corner whose point's normal leans further from its face's than this cosine is on a crease.
+const CREASE: f64 = 0.8;
+
+/// How far creases and overhangs darken their surroundings, in radii of the mesh.
+const OCCLUSION_REACH: f64 = 0.16;
+const OCCLUSION_TAPS: usize = 48;
+
+/// A mid blue-gray, which neither black nor white paint melts into.
+pub(super) fn backdrop(y: usize, height: usize) -> Rgb {
+    Vector::new(0.60, 0.67, 0.75)
+        .lerp(&Vector::new(0.44, 0.51, 0.60), y as f64 / height as f64)
+        .into()
+}
+
+pub(super) struct Shader<'a> {
+    surface: &'a Surface,
+    camera: &'a Camera,
+    frame: &'a Frame,
+    point_normals: Vec<Vector>,
+    /// The share of the sky that each pixel sees, and the samples along a pixel's side.
+    openness: Vec<f32>,
+    fine: usize,
+}
+
+impl<'a> Shader<'a> {
+    pub fn new(surface: &'a Surface, camera: &'a Camera, frame: &'a Frame, fine: usize) -> Self {
+        let mesh = surface.mesh();
+        let mut point_normals = vec![Vector::zeros(); surface.point_count()];
+        for face in 0..mesh.face_count() {
+            let normal = mesh.area_vector(face);
+            surface.corner_points()[mesh.face(face)]
+                .iter()
+                .for_each(|&point| point_normals[point as usize] += normal);
+        }
+        point_normals.iter_mut().for_each(|normal| *normal = normal.normalize());
+        let mut shader = Self { surface, camera, frame, point_normals, openness: Vec::new(), fine };
+
+        // A sunflower of taps covers the disc evenly, without the grain of random ones.
+        let tap = |i: usize| {
+            Vector::new((2.4 * i as f64).cos(), (2.4 * i as f64).sin(), 0.0) * (i as f64 + 0.7)
+                / OCCLUSION_TAPS as f64
+        };
+        let (taps, width) =
+            ((0..OCCLUSION_TAPS).map(tap).collect::<Vec<_>>(), frame.size[0] / fine);
+        let middle = |pixels: usize| pixels * fine + fine / 2;
+        shader.openness = tabulate(width * (frame.size[1] / fine), |pixel| {
+            shader.open_sky(middle(pixel % width), middle(pixel / width), &taps) as f32
+        });
+        shader
+    }
+
+    /// The normal before the camera, turned towards it.
+    fn normal(&self, corners: [usize; 3], weights: [f64; 3]) -> Vector {
+        let [a, b, c] = corners.map(|corner| self.surface.mesh().corner_position(corner));
+        let flat = (b - a).cross(&(c - a)).normalize();
+        let at_corner = |i: usize| {
+            let smooth = self.point_normals[self.surface.corner_points()[corners[i]] as usize];
+            weights[i] * if smooth.dot(&flat) > CREASE { smooth } else { flat }
+        };
+        let normal = self.camera.turn * (0..3).map(at_corner).sum::<Vector>().normalize();
+        if (self.camera.turn * flat).z < -0.2 || normal.z < -0.2 { -normal } else { normal }
+    }
+
+    fn open_sky(&self, x: usize, y: usize, taps: &[Vector]) -> f64 {
+        let Some(Seen::Triangle { corners, weights }) = self.frame.seen(self.surface.mesh(), x, y)
+        else {
+            return 1.0;
+        };
+        let (normal, nearness) = (self.normal(corners, weights), self.frame.nearness(x, y));
+        let (here, reach) = (
+            self.camera.unproject(x as f64, y as f64, nearness),
+            OCCLUSION_REACH * nearness * self.camera.zoom,
+        );
+        let hidden = |tap: &Vector| {
+            let [x, y] = [0, 1].map(|i| {
+                (([x, y][i] as f64 + tap[i] * reach) as usize).min(self.frame.size[i] - 1)
+            });
+            let offset =
+                self.camera.unproject(x as f64, y as f64, self.frame.nearness(x, y)) - here;
+            let (rise, fade) = (
+                normal.dot(&offset) / offset.norm() - 0.12,
+                1.0 - offset.norm() / (3.0 * OCCLUSION_REACH),
+            );
+            if rise > 0.0 && fade > 0.0 { rise * fade } else { 0.0 }
+        };
+        (1.0 - 1.9 * taps.iter().map(hidden).sum::<f64>() / taps.len() as f64).max(0.3)
+    }
+
+    pub fn color(&self, x: usize, y: usize, paint: &Paint, wires: &[Wire]) -> Rgb {
+        let mesh = self.surface.mesh();
+        let (corners, weights) = match self.frame.seen(mesh, x, y) {
+            None => return backdrop(y, self.frame.size[1]),
+            Some(Seen::Triangle { corners, weights }) => (corners, weights),
+            Some(Seen::Wire(wire)) => {
+                let away = wires[wire].ends.map(|end| {
+                    (self.camera.project(end).xy() - nalgebra::Vector2::new(x as f64, y as f64))
+                        .norm()
+                });
+                return wires[wire].colors[usize::from(away[1] < away[0])];
+            }
+        };
+        let normal = self.normal(corners, weights);
+        let (key, fill) = (Vector::new(-0.45, 0.62, 0.64), Vector::new(0.75, -0.1, 0.65));
+        let open = f64::from(
+            self.openness[y / self.fine * (self.frame.size[0] / self.fine) + x / self.fine],
+        );
+        let diffuse = 0.22
+            + 0.08 * normal.y
+            + 0.6 * ((normal.dot(&key) + 0.2) / 1.2).max(0.0)
+            + 0.16 * normal.dot(&fill).max(0.0);
+        let sheen = 0.055 * normal.dot(&(key + Vector::z()).normalize()).max(0.0).powi(24)
+            + 0.05 * (1.0 - normal.z.abs()).powi(3);
+        let lit = |tone: f64| {
+            (((0.018 + 0.93 * tone.clamp(0.0, 1.0).powi(2)) * diffuse + sheen) * open).sqrt()
+        };
+        paint(mesh.face_of(corners[0] as u32), corners, weights).map(lit)
+    }
+}

@@ -1,0 +1,98 @@
+//! Lengths on pixels and texels: straight links to all that lies a few hops away.
+//!
+//! Hops follow the grid's own edges, so links cross seams as the surface does and never leave a
+//! chart or a mask. Nothing is stored: far from any border the links are a fixed set of offsets.
+
+use super::{TexelPlaces, Vector};
+use crate::distance::{Rounding, Weighted};
+use crate::graph::{Bits, Graph, Grid, VertexSet};
+use crate::morphology::Morphology;
+
+pub(crate) struct Hops<'a> {
+    grid: &'a Grid,
+    /// `None` for an image, whose pixels are one unit apart.
+    places: Option<&'a TexelPlaces>,
+    most: u32,
+    rounding: Rounding,
+    /// The vertices whose links are `offsets`: a difference of ids, the hops, and a pixel length.
+    interior: VertexSet,
+    offsets: Vec<(i32, u32, f64)>,
+}
+
+impl<'a> Hops<'a> {
+    /// Links each vertex to those at most `most` hops away.
+    pub fn new(grid: &'a Grid, places: Option<&'a TexelPlaces>, most: u32) -> Self {
+        let lanes = grid.lanes();
+        let has_all_lanes = |i: usize| {
+            let both_ways = lanes.lanes.iter().map(|lane| {
+                lane.links.words[i] & lane.links.word_at(64 * i as isize - lane.stride as isize)
+            });
+            both_ways.fold(!lanes.irregular_word(i), |all, word| all & word)
+        };
+        let interior = Morphology::new(grid)
+            .erode(VertexSet(Bits::from_words(grid.vertex_count(), has_all_lanes)), most - 1);
+        let rounding =
+            Rounding::up_to(4.0 * f64::from(most) * places.map_or(1.0, TexelPlaces::largest));
+        let mut hops = Self { grid, places, most, rounding, interior, offsets: Vec::new() };
+        let (mut offsets, first) = (Vec::new(), hops.interior.iter().next());
+        first.inspect(|&v| {
+            hops.search(v, |w, count, length| {
+                offsets.push((w.wrapping_sub(v) as i32, count, length))
+            })
+        });
+        hops.offsets = offsets;
+        hops
+    }
+
+    /// Visits what is near `v`, with its hops and its length.
+    fn search(&self, v: u32, mut visit: impl FnMut(u32, u32, f64)) {
+        let (mut before, mut ring) = (Vec::new(), vec![v]);
+        for count in 1..=self.most {
+            let mut next = Vec::with_capacity(4 * ring.len());
+            ring.iter().for_each(|&inner| self.grid.for_each_neighbor(inner, |w| next.push(w)));
+            next.sort_unstable();
+            next.dedup();
+            next.retain(|w| ring.binary_search(w).is_err() && before.binary_search(w).is_err());
+            for &w in &next {
+                self.length(v, w, count).inspect(|&length| visit(w, count, length));
+            }
+            before = std::mem::replace(&mut ring, next);
+        }
+    }
+
+    /// `None` for a link between pixels that only repeats a shorter one.
+    fn length(&self, v: u32, w: u32, hops: u32) -> Option<f64> {
+        if let Some(places) = self.places {
+            return Some(self.rounding.round(places.distance(v, w, hops)));
+        }
+        let gaps = [0, 1, 2]
+            .map(|axis| self.grid.coordinates(v)[axis].abs_diff(self.grid.coordinates(w)[axis]));
+        let repeats = [2, 3].into_iter().any(|factor| gaps.iter().all(|gap| gap % factor == 0));
+        (!repeats).then(|| self.rounding.round(Vector::from(gaps.map(f64::from)).norm()))
+    }
+}
+
+impl Weighted for Hops<'_> {
+    fn vertex_count(&self) -> usize {
+        self.grid.vertex_count()
+    }
+
+    #[inline]
+    fn for_each_arc(&self, v: u32, mut visit: impl FnMut(u32, f64)) {
+        if !self.interior.contains(v) {
+            return self.search(v, |w, _, length| visit(w, length));
+        }
+        for &(offset, hops, length) in &self.offsets {
+            let w = v.wrapping_add_signed(offset);
+            visit(
+                w,
+                self.places
+                    .map_or(length, |places| self.rounding.round(places.distance(v, w, hops))),
+            );
+        }
+    }
+
+    fn rim(&self, set: &VertexSet) -> VertexSet {
+        Morphology::new(self.grid).dilate(set.clone().complement(), self.most).intersection(set)
+    }
+}

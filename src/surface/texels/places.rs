@@ -1,0 +1,86 @@
+//! Where each texel lies on the surface, and how large it is there.
+
+use super::{Atlas, UvMap};
+use crate::distance::nearest_by_steps;
+use crate::graph::{Graph, Grid, NONE, VertexSet};
+use crate::surface::{Mesh, Vector};
+
+/// A texel that several faces show lies on the first of them, and has the area of all.
+#[derive(Debug)]
+pub(crate) struct TexelPlaces {
+    /// Floats are exact enough when measured from the model's own corner.
+    origin: Vector,
+    /// The offset from the origin, then the length of the texel's longer side.
+    places: Vec<[f32; 4]>,
+    pub areas: Vec<f32>,
+}
+
+impl TexelPlaces {
+    pub fn new(atlas: &Atlas, mesh: &Mesh, map: &UvMap, grid: &Grid) -> Self {
+        let (origin, count) = (mesh.bounds()[0], grid.vertex_count());
+        let (mut places, mut areas, mut placed) =
+            (vec![[0.0; 4]; count], vec![0.0; count], VertexSet::empty(count));
+        for face in 0..mesh.face_count() {
+            atlas.for_each_texel(mesh, map, face, |triangle, texel, weights| {
+                let [a, b, c] = triangle.corners.map(|corner| mesh.corner_position(corner));
+                let [across, down] = [0, 1].map(|axis| {
+                    (b - a) * triangle.to_weights[(0, axis)]
+                        + (c - a) * triangle.to_weights[(1, axis)]
+                });
+                let (at, area) = (
+                    a * weights[0] + b * weights[1] + c * weights[2] - origin,
+                    across.cross(&down).norm(),
+                );
+                let (place, size) = (&mut places[texel as usize], across.norm().max(down.norm()));
+                if !(at.sum() + area).is_finite() {
+                    return;
+                }
+                if !placed.contains(texel) {
+                    placed.insert(texel);
+                    (*place, areas[texel as usize]) =
+                        ([at.x, at.y, at.z, size].map(|x| x as f32), area as f32);
+                } else if (at - Vector::new(place[0].into(), place[1].into(), place[2].into()))
+                    .norm()
+                    > size / 2.0
+                {
+                    areas[texel as usize] += area as f32;
+                }
+            });
+        }
+        // A face that repeats its image many times is only drawn in part.
+        let missed = grid
+            .domain()
+            .map(|domain| domain.clone().difference(&placed))
+            .filter(|missed| missed.count() > 0);
+        if let Some(missed) = missed {
+            let nearest = nearest_by_steps(grid, &placed, u32::MAX);
+            for (texel, source) in missed
+                .iter()
+                .map(|texel| (texel as usize, nearest[texel as usize]))
+                .filter(|pair| pair.1 != NONE)
+            {
+                (places[texel], areas[texel]) = (places[source as usize], areas[source as usize]);
+            }
+        }
+        Self { origin, places, areas }
+    }
+
+    pub fn position(&self, texel: u32) -> Vector {
+        let [x, y, z, _] = self.places[texel as usize].map(f64::from);
+        self.origin + Vector::new(x, y, z)
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.places.iter().fold(0.0, |largest, place| place[3].max(largest)).into()
+    }
+
+    /// The distance between two texels that are `hops` links apart: straight through space, unless
+    /// that is too far to be true, as when they lie on different copies of a mirrored part.
+    #[inline]
+    pub fn distance(&self, a: u32, b: u32, hops: u32) -> f64 {
+        let (a, b) = (self.places[a as usize], self.places[b as usize]);
+        let straight = (0..3).map(|axis| f64::from(a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt();
+        let by_size = f64::from(hops) * f64::from(a[3] + b[3]) / 2.0;
+        if straight <= 4.0 * by_size { straight } else { by_size }
+    }
+}
