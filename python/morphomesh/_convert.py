@@ -1,7 +1,7 @@
-"""From Python's arguments to the engine's: arrays as bytes, and options as flags."""
+"""From what users pass as arrays to the bytes that the engine borrows."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 Lent = tuple[NDArray[np.uint8], str, tuple[int, ...]]
 Faces = ArrayLike | Sequence[Sequence[int]]
 
-# The command's options that mean something without files.
-ARRAY_OPTIONS = frozenset(
-    {"adjacency", "asf_order", "background", "channel", "graph", "invert", "kind", "metric"}
-    | {"threshold", "bucket_width", "color"}
-)
+INDEX_LIMIT = 2**32 - 1
 
 
 def lend(values: ArrayLike) -> Lent:
     """The bytes of `values` in C order, without a copy if they lie so already."""
-    array = np.ma.filled(values, np.nan) if np.ma.is_masked(values) else np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"values must be booleans, integers or floats, not {array.dtype}")
+    array = np.asarray(values)
     dtype = array.dtype
+    if dtype.kind not in "biuf":
+        raise TypeError(f"an array must hold booleans, integers or floats, not {dtype}")
     if dtype.kind == "f":
         dtype = np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
     plain = np.ascontiguousarray(array, dtype.newbyteorder("<"))
@@ -38,51 +34,39 @@ def lend_points(points: ArrayLike) -> Lent:
 
 def lend_faces(faces: Faces, sizes: ArrayLike | None) -> tuple[Lent, Lent | None]:
     """The vertex of each corner, and where each face starts unless all are triangles."""
-    if sizes is None and isinstance(faces, (list, tuple)):
-        rows: Sequence[Any] = faces
-        sizes = [len(face) for face in rows]
-        faces = [vertex for face in rows for vertex in face]
-    corners = np.asarray(faces)
-    if corners.size and corners.dtype.kind not in "iu":
-        raise TypeError(f"faces must hold integers, not {corners.dtype}")
-    if corners.size and corners.dtype.itemsize > 4 and np.abs(corners).max() >= 2**31:
-        raise ValueError("a face uses a vertex index that is out of range")
+    rows: Any = faces
+    is_ragged = isinstance(rows, (list, tuple)) or getattr(rows, "dtype", None) == np.dtype(object)
+    if sizes is None and is_ragged and all(hasattr(face, "__len__") for face in rows):
+        rows, sizes = list(chain.from_iterable(rows)), [len(face) for face in rows]
+    corners = _indices(rows, "faces")
     if sizes is None:
         if corners.ndim != 2:
-            raise ValueError(f"faces must have the shape (n, corners), not {corners.shape}")
+            raise ValueError(
+                f"faces must have the shape (n, corners), not {corners.shape}; "
+                "a flat array needs face_sizes"
+            )
         if corners.shape[1] == 3:
-            return lend(corners.astype(np.uint32, copy=False)), None
+            return lend(corners), None
         sizes = np.full(len(corners), corners.shape[1])
-    starts = np.concatenate([[0], np.cumsum(np.asarray(sizes, np.int64))])
-    if starts[-1] != corners.size or (np.diff(starts) < 0).any():
+    starts = np.concatenate([[0], np.cumsum(_indices(sizes, "face_sizes"), dtype=np.int64)])
+    if starts[-1] != corners.size:
         raise ValueError(f"the face sizes add up to {starts[-1]}, for {corners.size} corners")
-    return lend(corners.astype(np.uint32)), lend(starts.astype(np.uint32))
+    return lend(corners), lend(_indices(starts, "face_sizes"))
 
 
-def spell(value: object) -> str:
-    if isinstance(value, os.PathLike):
-        return os.fsdecode(value)
-    if isinstance(value, (list, tuple, np.ndarray)):
-        return ",".join(spell(item) for item in value)
-    return str(value)
+def _indices(values: ArrayLike, name: str) -> NDArray[np.uint32]:
+    array = np.asarray(values)
+    if array.size:
+        if array.dtype.kind not in "iu":
+            raise TypeError(f"{name} must hold integers, not {array.dtype}")
+        for extreme in (int(array.min()), int(array.max())):
+            if not 0 <= extreme < INDEX_LIMIT:
+                raise ValueError(f"{name} holds {extreme}, which is out of range")
+    return array.astype(np.uint32, copy=False)
 
 
-def flags(options: Mapping[str, object]) -> list[str]:
-    """`options` as the command's flags. `None` and `False` leave a flag out."""
-    given = []
-    for name, value in options.items():
-        flag = "--as" if name == "kind" else "--" + name.replace("_", "-")
-        if isinstance(value, (bool, np.bool_)):
-            given += [flag] if value else []
-        elif value is not None:
-            given.append(f"{flag}={spell(value)}")
-    return given
-
-
-def array_command(command: str, own: list[str], options: Mapping[str, object]) -> list[str]:
-    """The command line for a job on arrays. Its two file names are never opened."""
-    unknown = sorted(options.keys() - ARRAY_OPTIONS)
-    if unknown:
-        known = ", ".join(sorted(ARRAY_OPTIONS))
-        raise TypeError(f"there is no option {unknown[0]!r} for arrays; there are {known}")
-    return ["morphomesh", command, "values.npy", "-o", "result.npy", *own, *flags(options)]
+def pixel_axes(shape: Sequence[int], adjacency: int | None) -> int:
+    """How many axes of an image or a volume are not channels, by the engine's rule."""
+    if len(shape) == 3 and shape[2] in (1, 3, 4) and adjacency not in (6, 18, 26):
+        return 2
+    return min(len(shape), 3)
