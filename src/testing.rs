@@ -1,6 +1,7 @@
 //! What the unit tests share: a shelf of awkward graphs, and a way down every code path.
 
-use crate::graph::{Adjacency, GeneralGraph, Graph, Grid, VertexSet};
+use crate::distance::Weighted;
+use crate::graph::{Adjacency, GeneralGraph, Graph, Grid, NONE, VertexSet, whole_domain};
 use crate::surface::Mesh;
 use fastrand::Rng;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -138,4 +139,51 @@ pub fn neighbor_lists(graph: &impl Graph) -> Vec<Vec<u32>> {
         list
     };
     (0..graph.vertex_count() as u32).map(list).collect()
+}
+
+/// Few different values, so that there are many ties, or many.
+pub fn random_values(count: usize, rng: &mut Rng) -> Vec<u8> {
+    let highest = rng.choice([0, 1, 3, 20, 255]).unwrap();
+    (0..count).map(|_| rng.u8(..=highest)).collect()
+}
+
+/// The regions that the edges passing `joins` connect, numbered by first appearance.
+pub fn plain_components(graph: &impl Graph, joins: impl Fn(usize, usize) -> bool) -> Vec<u32> {
+    let (mut labels, mut count) = (vec![NONE; graph.vertex_count()], 0);
+    for first in whole_domain(graph).iter() {
+        let mut waiting = Vec::from_iter((labels[first as usize] == NONE).then_some(first));
+        count += waiting.len() as u32;
+        while let Some(v) = waiting.pop() {
+            labels[v as usize] = count - 1;
+            graph.for_each_neighbor(v, |w| {
+                if labels[w as usize] == NONE && joins(v.min(w) as usize, v.max(w) as usize) {
+                    waiting.push(w);
+                }
+            });
+        }
+    }
+    labels
+}
+
+/// Dijkstra's algorithm, without a queue.
+pub fn plain_dijkstra(graph: &impl Weighted, sources: &[u32]) -> Vec<f64> {
+    let mut distances = vec![f64::INFINITY; graph.vertex_count()];
+    sources.iter().for_each(|&v| distances[v as usize] = 0.0);
+    let mut left: Vec<usize> = (0..distances.len()).collect();
+    while !left.is_empty() {
+        left.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
+        let v = left.pop().unwrap();
+        graph.for_each_arc(v as u32, |w, length| {
+            distances[w as usize] = distances[w as usize].min(distances[v] + length);
+        });
+    }
+    distances
+}
+
+/// Arcs whose lengths are multiples of ¼, zero too, so that sums are exact and ties are common.
+pub fn random_arcs(count: u32, rng: &mut Rng) -> Vec<(u32, u32, f64)> {
+    let longest = rng.choice([1, 8, 4000]).unwrap();
+    (0..rng.u32(..3 * count))
+        .map(|_| (rng.u32(..count), rng.u32(..count), f64::from(rng.u32(..=longest)) / 4.0))
+        .collect()
 }

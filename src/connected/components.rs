@@ -9,7 +9,7 @@
 
 use super::Areas;
 use crate::graph::{Bits, Graph, Lane, NONE, VertexSet, join_roots, ones};
-use crate::parallel::{BLOCK, Tasks, blocks, grain, shared_u32, split, vectorised};
+use crate::parallel::{BLOCK, Picks, Tasks, blocks, grain, shared_u32, split, vectorised};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -205,18 +205,22 @@ fn label<G: Graph>(
     crossing.iter().par_each(|pairs| pairs.iter().for_each(|&[a, b]| join_shared(shared, a, b)));
 
     let roots = Bits::from_fn(runs.count, |run| parents[run] as usize == run);
-    let (root_ranks, mut numbers) = (roots.ranks(), vec![0; runs.count]);
-    split(&mut numbers, lengths()).into_iter().zip(&blocks).par_each(|(numbers, words)| {
+    // Entry 0 is for what lies before the first run.
+    let (root_ranks, mut numbers) = (roots.ranks(), vec![0; 1 + runs.count]);
+    split(&mut numbers[1..], lengths()).into_iter().zip(&blocks).par_each(|(numbers, words)| {
         number_block(&parents, &roots, &root_ranks, runs.in_words(words.clone()).start, numbers);
     });
 
     let mut labels = vec![0; graph.vertex_count()];
     labels.chunks_mut(BLOCK).enumerate().par_each(|(block, labels)| {
+        let numbers = &numbers[..];
         for (index, labels) in (block * BLOCK / 64..).zip(labels.chunks_mut(64)) {
-            let (starts, mut next) = (runs.starts.words[index], runs.ranks[index] as usize);
-            for (bit, label) in labels.iter_mut().enumerate() {
-                next += (starts >> bit & 1) as usize;
-                *label = numbers.get(next.wrapping_sub(1)).copied().unwrap_or(NONE);
+            let (mut starts, mut next) = (runs.starts.words[index], runs.ranks[index] as usize);
+
+            for label in labels.iter_mut() {
+                next += (starts & 1) as usize;
+                starts >>= 1;
+                *label = numbers[next];
             }
             let outside = graph
                 .domain()
@@ -227,38 +231,39 @@ fn label<G: Graph>(
     Components { labels, count: roots.count() }
 }
 
-vectorised! {
-    /// Joins the runs that start in `words`, whose `parents` these are. Returns the pairs of runs
-    /// that must be joined across the block's border.
-    fn join_block<G: Graph, F: Fn(u32, u32) -> bool>(
-        graph: &G,
-        runs: &Runs,
-        words: Range<usize>,
-        same: &F,
-        parents: &mut [u32],
-    ) -> Vec<[u32; 2]> {
+/// Joins the runs that start in `words`, whose `parents` these are. Returns the pairs of runs
+/// that must be joined across the block's border.
+fn join_block<G: Graph, F: Fn(u32, u32) -> bool>(
+    graph: &G,
+    runs: &Runs,
+    words: Range<usize>,
+    same: &F,
+    parents: &mut [u32],
+) -> Vec<[u32; 2]> {
+    vectorised!({
         let (first, len) = (runs.in_words(words.clone()).start as u32, parents.len() as u32);
         (0..).zip(parents.iter_mut()).for_each(|(run, parent)| *parent = run);
-        let (mut crossing, mut pairs) = (Vec::new(), Vec::new());
+        let (mut crossing, mut pairs) = (Vec::new(), Picks::with_capacity(256));
         for index in words {
             let at = 64 * index as isize;
             for Lane { stride, links } in &runs.joined {
                 // An edge adds nothing if the one before it joins the same two runs.
-                let parallel = runs.continues.words[index] & runs.continues.word_at(at + *stride as isize);
+                let parallel =
+                    runs.continues.words[index] & runs.continues.word_at(at + *stride as isize);
                 for v in ones(index, links.words[index] & !(links.word_at(at - 1) & parallel)) {
-                    pairs.push([runs.of(v as usize), runs.of(v as usize + stride)]);
+                    pairs.push_if([v, v + *stride as u32], true);
                 }
             }
             let exists = !0 >> (64 * (index + 1)).saturating_sub(runs.starts.len());
             for v in ones(index, graph.lanes().irregular_word(index) & exists) {
-                graph.for_each_off_lane(v, #[inline(always)] |w| {
-                    if w > v && same(v, w) {
-                        pairs.push([runs.of(v as usize), runs.of(w as usize)]);
-                    }
-                });
+                graph.for_each_off_lane(
+                    v,
+                    #[inline(always)]
+                    |w| pairs.push_if([v, w], (w > v) & same(v.min(w), v.max(w))),
+                );
             }
-            pairs.dedup();
-            for [a, b] in pairs.drain(..) {
+            for &[v, w] in pairs.drain() {
+                let (a, b) = (runs.of(v as usize), runs.of(w as usize));
                 let local = [a.wrapping_sub(first), b.wrapping_sub(first)];
                 if local[0] < len && local[1] < len {
                     join_roots(parents, local[0], local[1]);
@@ -272,7 +277,7 @@ vectorised! {
         }
         parents.iter_mut().for_each(|parent| *parent += first);
         crossing
-    }
+    })
 }
 
 /// Only a root is ever given a new parent, by compare-and-swap, so no join is lost.
@@ -298,15 +303,16 @@ fn join_shared(parents: &[AtomicU32], mut a: u32, mut b: u32) {
     }
 }
 
-vectorised! {
-    /// Gives the runs from `first` on the numbers of their roots.
-    fn number_block(parents: &[u32], roots: &Bits, ranks: &[u32], first: usize, numbers: &mut [u32]) {
+/// Gives the runs from `first` on the numbers of their roots.
+fn number_block(parents: &[u32], roots: &Bits, ranks: &[u32], first: usize, numbers: &mut [u32]) {
+    vectorised!({
         for (i, &parent) in parents[first..][..numbers.len()].iter().enumerate() {
-            let mut root = parent as usize;
+            // Within a block the forest is flat, so two links nearly always reach the root.
+            let mut root = parents[parent as usize] as usize;
             while parents[root] as usize != root {
                 root = parents[root] as usize;
             }
             numbers[i] = roots.rank(ranks, root);
         }
-    }
+    })
 }

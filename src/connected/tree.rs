@@ -105,9 +105,8 @@ impl ComponentTree {
     /// The level roots, children before parents.
     fn nodes_upward(&self) -> Vec<u32> {
         let roots = Bits::from_fn(self.parents.len(), |v| self.is_level_root(v as u32)).to_list();
-        let with_level = |&node: &u32| (self.levels[node as usize], node);
-        Groups::collect(self.level_count, roots.len(), |range| roots[range].iter().map(with_level))
-            .items
+        let with_level = |i: usize| (self.levels[roots[i] as usize], roots[i]);
+        Groups::collect(self.level_count, roots.len(), with_level).items
     }
 
     /// Merges the value of each of `vertices` into its parent's.
@@ -180,12 +179,11 @@ impl ComponentTree {
             }
         }
         let (nodes, ranks) = (affected.to_list(), affected.ranks());
-        let links = Groups::collect(nodes.len(), edges.len(), |range| {
-            let local = edges[range]
-                .iter()
-                .map(|ends| ends.map(|node| affected.rank(&ranks, node as usize)));
-            local.flat_map(|[a, b]| [(a, b), (b, a)])
-        });
+        edges
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|node| *node = affected.rank(&ranks, *node as usize));
+        let links = Groups::of_edges(nodes.len(), &edges);
         let (levels, mut merged) =
             (tabulate(nodes.len(), |i| self.levels[nodes[i] as usize]), vec![0; nodes.len()]);
         Flood::run(&levels, self.level_count, &mut merged, |v, flood| {
@@ -203,10 +201,7 @@ impl ComponentTree {
 /// The values as whole numbers in the same order, and a bound on those numbers.
 fn rank<T: Level>(values: &[T]) -> (Vec<u32>, usize) {
     if T::SMALL {
-        return (
-            tabulate(values.len(), |v| values[v].to_f64() as u32),
-            T::HIGHEST.to_f64() as usize + 1,
-        );
+        return (tabulate(values.len(), |v| values[v].index() as u32), T::HIGHEST.index() + 1);
     }
     let mut sorted = tabulate(values.len(), |v| (values[v], v as u32));
     sorted.par_sort_unstable_by(|a, b| a.0.to_f64().total_cmp(&b.0.to_f64()));
@@ -256,11 +251,11 @@ impl Flood<'_> {
             lower: Vec::new(),
             above: BinaryHeap::new(),
         };
-        for start in 0..levels.len() {
+        for (start, &level) in levels.iter().enumerate() {
             if flood.par[start] != NONE {
                 continue;
             }
-            flood.lev = levels[start];
+            flood.lev = level;
             flood.enter(start as u32);
             loop {
                 let wait = &mut flood.root_and_wait[flood.lev as usize][1];

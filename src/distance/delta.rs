@@ -10,13 +10,14 @@
 use super::weighted::{Weighted, check_length};
 use crate::error::{Result, bail, misuse};
 use crate::graph::NONE;
-use crate::parallel::{Tasks, grain, shared_u64, tabulate};
+use crate::parallel::{Picks, Tasks, grain, shared_u64, tabulate};
 use std::collections::{BTreeMap, VecDeque};
+use std::mem::take;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The automatic width, in mean arc lengths. Tuned on a torus of a million vertices: narrower
 /// buckets cost barriers, wider ones repeat work.
-const WIDTH_IN_ARCS: f64 = 4.0;
+const WIDTH_IN_ARCS: f64 = 3.0;
 
 /// A thread drains the current bucket alone while it has fewer vertices than this.
 const SMALL_BUCKET: usize = grain(4096, 4);
@@ -24,6 +25,8 @@ const SMALL_BUCKET: usize = grain(4096, 4);
 /// A bucket with fewer vertices than this is not shared out.
 const SHARED_BUCKET: usize = grain(256, 2);
 
+/// Vertices whose requests are listed before any is granted; the list stays in the L1 cache.
+const BATCH: usize = grain(64, 3);
 /// The buckets that follow the current one are kept in a ring of this size.
 const RING: u64 = grain(64, 4) as u64;
 
@@ -243,6 +246,9 @@ struct Worker {
     ring: Vec<Vec<Entry>>,
     far: BTreeMap<u64, Vec<Entry>>,
     spare: Vec<Entry>,
+    /// Buffers of [`Worker::relax`].
+    fresh: Picks<(u32, u64)>,
+    requests: Picks<(u32, u64)>,
     bad_arc: Option<(u32, u32, f64)>,
 }
 
@@ -252,6 +258,8 @@ impl Worker {
             ring: vec![Vec::new(); RING as usize],
             far: BTreeMap::new(),
             spare: Vec::new(),
+            fresh: Picks::default(),
+            requests: Picks::default(),
             bad_arc: None,
         }
     }
@@ -269,7 +277,7 @@ impl Worker {
 
     fn drain<const SHARED: bool>(&mut self, graph: &impl Weighted, pass: &Pass, share: &[Entry]) {
         self.relax::<SHARED>(graph, pass, share);
-        let (slot, mut batch) = ((pass.current % RING) as usize, std::mem::take(&mut self.spare));
+        let (slot, mut batch) = ((pass.current % RING) as usize, take(&mut self.spare));
         while (1..SMALL_BUCKET).contains(&self.ring[slot].len()) {
             batch.clear();
             std::mem::swap(&mut batch, &mut self.ring[slot]);
@@ -278,35 +286,49 @@ impl Worker {
         self.spare = batch;
     }
 
-    #[inline]
+    /// As in the paper, requests are found first and then granted. Finding them takes no
+    /// unpredictable branch, so the cache misses of many vertices overlap.
     fn relax<const SHARED: bool>(&mut self, graph: &impl Weighted, pass: &Pass, entries: &[Entry]) {
-        for &Entry { vertex, digest } in entries {
-            let bits = pass.tent[vertex as usize].load(Relaxed);
-            if Entry::new(vertex, bits).digest != digest {
-                continue;
+        let Pass { tent, limit, per_width, current } = *pass;
+        let (mut fresh, mut requests) = (take(&mut self.fresh), take(&mut self.requests));
+        for batch in entries.chunks(BATCH) {
+            for &Entry { vertex, digest } in batch {
+                let bits = tent[vertex as usize].load(Relaxed);
+                fresh.push_if((vertex, bits), Entry::new(vertex, bits).digest == digest);
             }
-            graph.for_each_arc(
-                vertex,
-                #[inline(always)]
-                |w, length| {
-                    let (distance, tent) = (f64::from_bits(bits) + length, &pass.tent[w as usize]);
-                    if length.is_nan() || length < 0.0 {
-                        self.bad_arc = Some((vertex, w, length));
-                    } else if distance.to_bits() < tent.load(Relaxed) && distance <= pass.limit {
-                        if SHARED {
-                            tent.fetch_min(distance.to_bits(), Relaxed);
+            let fresh = fresh.drain();
+            fresh.iter().for_each(|&(v, _)| graph.prefetch(v));
+            for &(v, bits) in fresh {
+                graph.for_each_arc(
+                    v,
+                    #[inline(always)]
+                    |w, length| {
+                        if length >= 0.0 {
+                            let offer = (f64::from_bits(bits) + length).to_bits();
+                            requests.push_if((w, offer), offer < tent[w as usize].load(Relaxed));
                         } else {
-                            tent.store(distance.to_bits(), Relaxed);
+                            self.bad_arc = Some((v, w, length));
                         }
-                        let bucket = ((distance * pass.per_width) as i64 as u64).max(pass.current);
-                        match bucket - pass.current {
-                            0..RING => &mut self.ring[(bucket % RING) as usize],
-                            _ => self.far.entry(bucket).or_default(),
-                        }
-                        .push(Entry::new(w, distance.to_bits()));
-                    }
-                },
-            );
+                    },
+                );
+            }
+            for &(w, offer) in requests.drain() {
+                let (known, distance) = (&tent[w as usize], f64::from_bits(offer));
+                if offer >= known.load(Relaxed) || distance > limit {
+                    continue;
+                } else if SHARED {
+                    known.fetch_min(offer, Relaxed);
+                } else {
+                    known.store(offer, Relaxed);
+                }
+                let bucket = ((distance * per_width) as i64 as u64).max(current);
+                let waiting = match bucket - current {
+                    0..RING => &mut self.ring[(bucket % RING) as usize],
+                    _ => self.far.entry(bucket).or_default(),
+                };
+                waiting.push(Entry::new(w, offer));
+            }
         }
+        (self.fresh, self.requests) = (fresh, requests);
     }
 }

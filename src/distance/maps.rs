@@ -2,7 +2,7 @@
 
 use super::Search;
 use crate::graph::{EdgeSet, Graph, VertexSet, edges};
-use crate::parallel::{shared_u32, tabulate};
+use crate::parallel::{LOOKAHEAD, prefetch, shared_u32, tabulate};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The distance of what no path reaches.
@@ -87,13 +87,18 @@ fn onto_edges(edges: &[[u32; 2]], distances: &[u32]) -> Vec<u32> {
 /// Gives 0 to the members of `set`, and `value(k)` to the vertices of level `k`.
 fn by_level(graph: &impl Graph, set: VertexSet, unreached: u32, value: fn(u32) -> u32) -> Vec<u32> {
     let mut values = vec![0; graph.vertex_count()];
-    let slots = shared_u32(&mut values);
-    let mut search = Search::new(graph, set);
+    set.0.unpack(unreached, 0, &mut values);
+    let (slots, mut search) = (shared_u32(&mut values), Search::new(graph, set));
     for value in (1..).map(value) {
-        if !search.advance(|level| level.for_each(|v| slots[v as usize].store(value, Relaxed))) {
+        let record = |level: &[u32]| {
+            for (i, &v) in level.iter().enumerate() {
+                prefetch(slots, level.get(i + LOOKAHEAD).map_or(0, |&later| later as usize));
+                slots[v as usize].store(value, Relaxed);
+            }
+        };
+        if !search.advance(Some(&record)) {
             break;
         }
     }
-    search.into_set().complement().iter().for_each(|v| values[v as usize] = unreached);
     values
 }

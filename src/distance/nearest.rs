@@ -15,16 +15,16 @@ fn own_ids(set: &VertexSet) -> Vec<u32> {
 pub(crate) fn nearest_by_steps(graph: &impl Graph, set: &VertexSet, steps: u32) -> Vec<u32> {
     let (mut nearest, mut search) = (own_ids(set), Search::new(graph, set.clone()));
     for _ in 0..steps {
-        let mut found = Vec::new();
-        let best_around = |v: u32| {
-            let mut best = NONE;
-            graph.for_each_neighbor(v, |w| best = best.min(nearest[w as usize]));
-            [v, best]
-        };
-        if !search.advance(|level| found = level.map(best_around)) {
+        let level = search.next_level();
+        if level.is_empty() {
             break;
         }
-        found.into_iter().for_each(|[v, best]| nearest[v as usize] = best);
+        let best_around = tabulate(level.len(), |i| {
+            let mut best = NONE;
+            graph.for_each_neighbor(level[i], |w| best = best.min(nearest[w as usize]));
+            best
+        });
+        level.into_iter().zip(best_around).for_each(|(v, best)| nearest[v as usize] = best);
     }
     nearest
 }

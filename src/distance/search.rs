@@ -9,9 +9,10 @@
 //! The one trick: the last level holds an end of every edge that leaves the set, and still does
 //! after the set is complemented. So a chain of dilations and erosions only walks the border.
 
-use crate::graph::{Bits, Graph, VertexSet, isolated, ones, touching};
-use crate::parallel::{Tasks, blocks, concat, grain, shared_u64, tabulate};
-use std::sync::atomic::Ordering::Relaxed;
+use crate::graph::{Bits, Graph, VertexSet, degree, isolated, ones, touching};
+use crate::parallel::{LOOKAHEAD, Picks, Tasks, blocks, concat, grain, shared_u64, vectorised};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Words per task of the dense step: all the slices that it reads fit the L1 cache.
 const DENSE_WORDS: usize = grain(512, 2);
@@ -26,38 +27,8 @@ struct Rim {
     inside: bool,
 }
 
-/// The vertices that one step has added.
-pub(crate) enum NewLevel<'a> {
-    List(&'a [u32]),
-    Difference { after: &'a Bits, before: &'a Bits },
-}
-
-impl NewLevel<'_> {
-    /// The values of `f` on the vertices, in no fixed order.
-    pub fn map<T: Clone + Default + Send>(&self, f: impl Fn(u32) -> T + Sync) -> Vec<T> {
-        match self {
-            Self::List(list) => tabulate(list.len(), |i| f(list[i])),
-            Self::Difference { after, before } => {
-                let added = Bits::from_words(after.len(), |i| after.words[i] ^ before.words[i]);
-                NewLevel::List(&added.to_list()).map(f)
-            }
-        }
-    }
-
-    /// Visits the vertices in parallel.
-    pub fn for_each(&self, visit: impl Fn(u32) + Sync) {
-        match self {
-            Self::List(list) => {
-                list.chunks(SHARED_LIST).par_each(|part| part.iter().for_each(|&v| visit(v)))
-            }
-            Self::Difference { after, before } => {
-                let added = |i: usize| ones(i, after.words[i] ^ before.words[i]);
-                blocks(after.words.len(), DENSE_WORDS)
-                    .par_each(|words| words.flat_map(added).for_each(&visit));
-            }
-        }
-    }
-}
+/// Is shown the vertices of a new level, a part at a time and on any thread.
+type Recorder<'a> = Option<&'a (dyn Fn(&[u32]) + Sync)>;
 
 /// A set of vertices that grows level by level.
 pub(crate) struct Search<'g, G> {
@@ -65,17 +36,16 @@ pub(crate) struct Search<'g, G> {
     set: Bits,
     /// What the dense step writes to.
     spare: Bits,
-    /// Known while it is short.
+    /// Known unless the last level was long.
     rim: Option<Rim>,
-    /// The longest level that is kept as a list.
-    list_limit: usize,
+    members: usize,
 }
 
 impl<'g, G: Graph> Search<'g, G> {
     pub fn new(graph: &'g G, set: VertexSet) -> Self {
         assert_eq!(set.capacity(), graph.vertex_count(), "the set belongs to another graph");
         let spare = Bits::new(set.capacity());
-        Self { graph, set: set.0, spare, rim: None, list_limit: list_limit(graph) }
+        Self { graph, members: set.count(), set: set.0, spare, rim: None }
     }
 
     pub fn into_set(self) -> VertexSet {
@@ -84,6 +54,7 @@ impl<'g, G: Graph> Search<'g, G> {
 
     pub fn complement(&mut self) {
         self.set.invert();
+        self.members = self.set.len() - self.members;
         if let Some(rim) = &mut self.rim {
             rim.inside = !rim.inside;
         }
@@ -97,60 +68,98 @@ impl<'g, G: Graph> Search<'g, G> {
     /// Adds the next `steps` levels.
     pub fn grow(&mut self, steps: u32) {
         for _ in 0..steps {
-            if !self.advance(|_| {}) {
+            if !self.advance(None) {
                 break;
             }
         }
     }
 
     /// Adds the next level and shows it to `record`. Returns whether it had any vertex.
-    pub fn advance(&mut self, record: impl FnOnce(NewLevel)) -> bool {
-        let Some(rim) = self.rim.take() else {
+    pub fn advance(&mut self, record: Recorder) -> bool {
+        let Some(rim) = self.short_rim(self.set.len() - self.members) else {
             return self.advance_densely(record);
         };
         let level = if rim.inside {
-            self.claim_neighbors::<true>(&rim.vertices)
+            self.claim_neighbors::<true>(&rim.vertices, record)
         } else {
-            let level = select(&rim.vertices, |v| self.touches_set(v));
+            let level = self.select(&rim.vertices, true);
             level.iter().for_each(|&v| self.set.set(v as usize));
+            record.inspect(|record| record(&level));
             level
         };
-        record(NewLevel::List(&level));
+
         let found = !level.is_empty();
-        self.rim =
-            (level.len() <= self.list_limit).then_some(Rim { vertices: level, inside: true });
+        self.members += level.len();
+        self.rim = Some(Rim { vertices: level, inside: true });
         found
+    }
+
+    /// Adds the next level, and lists it.
+    pub fn next_level(&mut self) -> Vec<u32> {
+        self.advance(None);
+        self.rim.as_ref().map_or_else(|| self.last_dense_level(), |rim| rim.vertices.clone())
     }
 
     /// Removes the members that have neighbours but none in the set.
     pub fn remove_lone_members(&mut self) {
         let graph = self.graph;
-        let Some(Rim { vertices, inside }) = self.rim.take() else {
-            self.dense_step(true, |index, members, with_company| {
-                with_company | isolated(graph, index, members & !with_company)
+        let Some(Rim { vertices, inside }) = self.short_rim(self.members) else {
+            self.dense_step(true, |index, members, with_company| match members & !with_company {
+                0 => members,
+                alone => with_company | isolated(graph, index, alone),
             });
+            self.members = self.set.count();
             return;
         };
         let mut border = vertices;
         if !inside {
             // Claiming lists each member next to the rim once; they are put back at once.
-            border = self.claim_neighbors::<false>(&border);
+            border = self.claim_neighbors::<false>(&border, None);
             border.iter().for_each(|&v| self.set.set(v as usize));
         }
-        let lone = select(&border, |v| !self.touches_set(v));
+        let mut lone = self.select(&border, false);
+        lone.retain(|&v| degree(graph, v) > 0);
+        self.members -= lone.len();
         lone.iter().for_each(|&v| self.set.clear(v as usize));
         border.retain(|&v| self.set.get(v as usize));
         self.rim = Some(Rim { vertices: border, inside: true });
     }
 
-    fn advance_densely(&mut self, record: impl FnOnce(NewLevel)) -> bool {
+    /// A rim that is quicker to walk than a dense step that decides on so many vertices. A small
+    /// set is a rim of its own.
+    fn short_rim(&mut self, undecided: usize) -> Option<Rim> {
+        let limit = list_limit(self.graph, undecided);
+        let known = self.rim.take().filter(|rim| rim.vertices.len() <= limit.min(self.members));
+        let whole = || Rim { vertices: self.set.to_list(), inside: true };
+        known.or_else(|| (self.members <= limit).then(whole))
+    }
+
+    fn advance_densely(&mut self, record: Recorder) -> bool {
         let added = self.dense_step(false, |_, members, next| members | next);
-        record(NewLevel::Difference { after: &self.set, before: &self.spare });
-        if added <= self.list_limit {
-            self.spare.combine(&self.set, |before, after| before ^ after);
-            self.rim = Some(Rim { vertices: self.spare.to_list(), inside: true });
+        if let Some(record) = record {
+            blocks(self.set.words.len(), DENSE_WORDS)
+                .par_each(|words| record(&self.added_in(words)));
+        }
+        self.members += added;
+        // The next step may grow either the set or its complement.
+        if added <= list_limit(self.graph, self.members.max(self.set.len() - self.members)) {
+            self.rim = Some(Rim { vertices: self.last_dense_level(), inside: true });
         }
         added > 0
+    }
+
+    fn last_dense_level(&self) -> Vec<u32> {
+        concat(blocks(self.set.words.len(), 8 * DENSE_WORDS).par_map(|words| self.added_in(words)))
+    }
+
+    /// The vertices in `words` that the last dense step has added.
+    fn added_in(&self, words: Range<usize>) -> Vec<u32> {
+        let mut added = Vec::new();
+        for index in words {
+            ones(index, self.set.words[index] ^ self.spare.words[index])
+                .for_each(|v| added.push(v));
+        }
+        added
     }
 
     /// Rewrites each word of the set as `update(index, word, touching)`, leaves the old set in
@@ -164,9 +173,11 @@ impl<'g, G: Graph> Search<'g, G> {
         let step = |(task, words): (usize, &mut [u64])| {
             let first = task * DENSE_WORDS;
             let count = touching(graph, set, among_members, first, words);
-            for (index, (word, &old)) in (first..).zip(words.iter_mut().zip(&set.words[first..])) {
-                *word = update(index, old, *word);
-            }
+            vectorised!({
+                for (i, (word, &old)) in words.iter_mut().zip(&set.words[first..]).enumerate() {
+                    *word = update(first + i, old, *word);
+                }
+            });
             count
         };
         let count = self.spare.words.chunks_mut(DENSE_WORDS).enumerate().par_map(step).sum();
@@ -175,69 +186,113 @@ impl<'g, G: Graph> Search<'g, G> {
     }
 
     /// Sets the bit of each neighbour of `list` to `BIT`, and lists those that changed.
-    fn claim_neighbors<const BIT: bool>(&mut self, list: &[u32]) -> Vec<u32> {
+    fn claim_neighbors<const BIT: bool>(&mut self, list: &[u32], record: Recorder) -> Vec<u32> {
         let (graph, threads) = (self.graph, rayon::current_num_threads());
-        if threads == 1 || list.len() < SHARED_LIST {
-            let words = &mut self.set.words[..];
-            return claimed(graph, list, |index, bit| {
-                let free = (words[index] & bit != 0) != BIT;
-                if free {
-                    words[index] ^= bit;
-                }
-                free
-            });
-        }
         let words = shared_u64(&mut self.set.words);
-        // A plain load first: most neighbours are already taken, and it needs no lock.
-        let test_and_set = |index: usize, bit: u64| match BIT {
-            true => {
-                words[index].load(Relaxed) & bit == 0
-                    && words[index].fetch_or(bit, Relaxed) & bit == 0
-            }
-            false => words[index].fetch_and(!bit, Relaxed) & bit != 0,
+        let recorded = |claimed: Vec<u32>| {
+            record.inspect(|record| record(&claimed));
+            claimed
         };
-        let parts = list.chunks(list.len().div_ceil(4 * threads));
-        concat(parts.par_map(|part| claimed(graph, part, test_and_set)))
+        let free = |part: &[u32]| free_neighbors::<BIT>(graph, words, part);
+        // Threads that wrote all over the set would only keep taking its words from each other.
+        if threads == 1 || list.len() < SHARED_LIST || is_scattered(graph, list) {
+            return recorded(claim::<BIT, false>(words, free(list)));
+        }
+        let parts = list.chunks(list.len().div_ceil(2 * threads));
+        concat(parts.par_map(|part| recorded(claim::<BIT, true>(words, free(part)))))
     }
 
-    #[inline]
-    fn touches_set(&self, v: u32) -> bool {
-        let mut seen = false;
-        self.graph.for_each_neighbor(v, |w| seen |= self.set.get(w as usize));
-        seen
+    /// The vertices of `list` that have a neighbour in the set, or else those that have none.
+    fn select(&self, list: &[u32], touching: bool) -> Vec<u32> {
+        concat(list.chunks(SHARED_LIST).par_map(|part| {
+            let mut found = Picks::with_capacity(part.len());
+            for (i, &v) in part.iter().enumerate() {
+                if let Some(&later) = part.get(i + LOOKAHEAD) {
+                    self.graph.prefetch(later);
+                }
+                let mut seen = false;
+                self.graph.for_each_neighbor(v, |w| seen |= self.set.get(w as usize));
+                found.push_if(v, seen == touching);
+            }
+            found.into_vec()
+        }))
     }
 }
 
-/// The neighbours of `list` for which `claim(word index, bit)` succeeds.
-#[inline]
-fn claimed(
+/// The neighbours of `list` whose bit is not `BIT`, with repeats. This takes no lock.
+fn free_neighbors<const BIT: bool>(
     graph: &impl Graph,
+    words: &[AtomicU64],
     list: &[u32],
-    mut claim: impl FnMut(usize, u64) -> bool,
 ) -> Vec<u32> {
-    let mut found = Vec::with_capacity(list.len() * 3 / 2);
-    for &v in list {
-        graph.for_each_neighbor(v, |w| {
-            if claim(w as usize / 64, 1 << (w % 64)) {
-                found.push(w);
+    vectorised!({
+        let (mut free, words) = (Picks::with_capacity(2 * list.len()), words);
+        for (i, &v) in list.iter().enumerate() {
+            if let Some(&later) = list.get(i + LOOKAHEAD) {
+                graph.prefetch(later);
             }
+            graph.for_each_neighbor(
+                v,
+                #[inline(always)]
+                |w| {
+                    let word = words[w as usize / 64].load(Relaxed);
+                    free.push_if(w, (word >> (w % 64) & 1 == 1) != BIT);
+                },
+            );
+        }
+        free.into_vec()
+    })
+}
+
+/// Test-and-set: keeps those of `vertices` whose bit this thread is the one to set to `BIT`.
+fn claim<const BIT: bool, const SHARED: bool>(
+    words: &[AtomicU64],
+    mut vertices: Vec<u32>,
+) -> Vec<u32> {
+    let mut kept = 0;
+    for i in 0..vertices.len() {
+        let v = vertices[i];
+        let (word, bit) = (&words[v as usize / 64], 1 << (v % 64));
+        let old = match (SHARED, BIT) {
+            (true, true) => word.fetch_or(bit, Relaxed) & bit,
+            (true, false) => word.fetch_and(!bit, Relaxed) & bit,
+            (false, _) => {
+                let old = word.load(Relaxed);
+                word.store(if BIT { old | bit } else { old & !bit }, Relaxed);
+                old & bit
+            }
+        };
+        vertices[kept] = v;
+        kept += usize::from((old != 0) != BIT);
+    }
+    vertices.truncate(kept);
+    vertices
+}
+
+/// Whether neighbours have ids far apart, as in a shuffled mesh, judging by a few of `list`.
+fn is_scattered(graph: &impl Graph, list: &[u32]) -> bool {
+    let (mut near, mut far) = (0, 0);
+    for &v in list.iter().step_by(list.len() / 8 + 1) {
+        graph.for_each_neighbor(v, |w| match v.abs_diff(w) as usize > graph.vertex_count() / 8 {
+            true => far += 1,
+            false => near += 1,
         });
     }
-    found
+    3 * far > near
 }
 
-fn select(list: &[u32], test: impl Fn(u32) -> bool + Sync) -> Vec<u32> {
-    let part = |part: &[u32]| part.iter().copied().filter(|&v| test(v)).collect();
-    concat(list.chunks(SHARED_LIST).par_map(part))
-}
-
-/// The length of a level at which a list and the dense step cost the same, as measured on a
-/// 4096² image and a mesh of two million triangles.
-pub(crate) fn list_limit(graph: &impl Graph) -> usize {
+/// The length of a list that costs as much as a dense step with so many vertices to decide on, as
+/// measured on a 4096² image and a mesh of two million triangles.
+pub(crate) fn list_limit(graph: &impl Graph, undecided: usize) -> usize {
     #[cfg(test)]
     if let Some(forced) = crate::testing::forced_list_limit() {
         return forced;
     }
-    let all_on_lanes = graph.lanes().irregular.is_some();
-    graph.vertex_count() / if all_on_lanes { 1024 } else { 16 }
+    let lanes = graph.lanes();
+    let by_words = graph.vertex_count() / 1024;
+    match (&lanes.seams, lanes.lanes.is_empty()) {
+        (Some(seams), _) => by_words + seams.link_count() / 8,
+        (None, false) => by_words + undecided / 6,
+        (None, true) => by_words + undecided / 2,
+    }
 }

@@ -1,8 +1,8 @@
 //! Graphs whose arcs have lengths.
 
 use crate::error::{Result, bail};
-use crate::graph::{Groups, VertexSet, check_count};
-use crate::parallel::{BLOCK, Tasks, blocks, gather, tabulate};
+use crate::graph::{Graph, Groups, VertexSet, check_count};
+use crate::parallel::{BLOCK, Tasks, blocks, concat, gather, prefetch, split, tabulate};
 
 /// A directed graph with a length on each arc. An undirected one has each arc both ways.
 pub trait Weighted: Sync {
@@ -12,12 +12,20 @@ pub trait Weighted: Sync {
     /// Calls `visit(w, length)` for each arc from `v`. A length is 0 or more.
     fn for_each_arc(&self, v: u32, visit: impl FnMut(u32, f64));
 
+    /// Announces that the arcs from `v` will soon be visited.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch(&self, _v: u32) {}
+
     /// At least the members of `set` that have an arc to a vertex outside it.
     #[doc(hidden)]
     fn rim(&self, set: &VertexSet) -> VertexSet {
         set.clone()
     }
 }
+
+/// The arcs from one vertex: where each leads, and its length.
+type Arcs = Vec<(u32, f64)>;
 
 /// A [`Weighted`] graph that stores its arcs, at 12 bytes each.
 #[derive(Clone, Debug)]
@@ -41,9 +49,8 @@ impl WeightedGraph {
             }
             check_length(from, to, length)?;
         }
-        let mut targets = Groups::collect(vertex_count, arcs.len(), |range| {
-            range.map(|arc| (arcs[arc].0, arc as u32))
-        });
+        let mut targets =
+            Groups::collect(vertex_count, arcs.len(), |arc| (arcs[arc].0, arc as u32));
         let lengths = tabulate(arcs.len(), |i| arcs[targets.items[i] as usize].2);
         targets.items.iter_mut().for_each(|item| *item = arcs[*item as usize].1);
         Ok(Self { targets, lengths })
@@ -58,11 +65,35 @@ impl WeightedGraph {
         Self::directed(vertex_count, &both_ways.collect::<Vec<_>>())
     }
 
+    /// `graph` with `length(v, w)` on each arc. An arc without a finite length leads nowhere.
+    pub(crate) fn with_lengths(
+        graph: &impl Graph,
+        length: impl Fn(u32, u32) -> f64 + Sync,
+    ) -> Self {
+        let targets = Groups::build(graph.vertex_count(), |v, list| {
+            graph.for_each_neighbor(v, |w| list.push(w))
+        });
+        let mut lengths = vec![0.0; targets.items.len()];
+        let tasks = || blocks(targets.len(), BLOCK);
+        let arcs = tasks().map(|vertices| {
+            (targets.starts[vertices.end] - targets.starts[vertices.start]) as usize
+        });
+        tasks().zip(split(&mut lengths, arcs)).par_each(|(vertices, lengths)| {
+            let mut slots = lengths.iter_mut();
+            for v in vertices.start as u32..vertices.end as u32 {
+                for (&w, slot) in targets.get(v).iter().zip(&mut slots) {
+                    *slot = length(v, w).min(f64::INFINITY);
+                }
+            }
+        });
+        Self { targets, lengths }
+    }
+
     /// The graph of the arcs that `arcs(v, list)` pushes for each vertex. Of several to one
     /// vertex the shortest stays; those without a finite length go.
     pub(crate) fn from_fn(
         vertex_count: usize,
-        arcs: &(dyn Fn(u32, &mut Vec<(u32, f64)>) + Sync),
+        arcs: &(dyn Fn(u32, &mut Arcs) + Sync),
     ) -> Result<Self> {
         let block = |vertices: std::ops::Range<usize>| {
             let (mut list, mut degrees, mut targets, mut lengths) =
@@ -86,9 +117,11 @@ impl WeightedGraph {
             *end += degree as u32;
             Some(*end)
         });
-        let targets =
-            Groups { starts: [0].into_iter().chain(ends).collect(), items: targets.concat() };
-        Ok(Self { targets, lengths: lengths.concat() })
+        let targets = Groups {
+            starts: [0].into_iter().chain(ends).collect(),
+            items: concat(targets.into_iter()),
+        };
+        Ok(Self { targets, lengths: concat(lengths.into_iter()) })
     }
 
     /// Makes a graph from [`WeightedGraph::from_fn`] undirected: each arc gets its reverse, and
@@ -122,9 +155,15 @@ impl WeightedGraph {
 
     /// Rounds the lengths so that sums are exact: see [`Rounding`].
     pub(crate) fn rounded(mut self) -> Self {
-        let rounding = Rounding::up_to(
-            self.lengths.iter().copied().filter(|length| length.is_finite()).fold(0.0, f64::max),
-        );
+        // Floats of 0 or more are in the order of their bits.
+        let longest = |part: &[f64]| {
+            part.iter()
+                .map(|&length| if length.is_finite() { length.abs().to_bits() } else { 0 })
+                .fold(0, u64::max)
+        };
+        let rounding = Rounding::up_to(f64::from_bits(
+            self.lengths.chunks(BLOCK).par_map(longest).max().unwrap_or(0),
+        ));
         self.lengths
             .chunks_mut(BLOCK)
             .par_each(|part| part.iter_mut().for_each(|length| *length = rounding.round(*length)));
@@ -145,6 +184,15 @@ pub(super) fn check_length(from: u32, to: u32, length: f64) -> Result<()> {
 impl Weighted for WeightedGraph {
     fn vertex_count(&self) -> usize {
         self.targets.len()
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, v: u32) {
+        let arcs = self.targets.range(v);
+        for arc in [arcs.start, arcs.end.wrapping_sub(1)] {
+            prefetch(&self.targets.items, arc);
+            prefetch(&self.lengths, arc);
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Any graph, as lists of neighbours.
 
-use super::{Graph, Groups, VertexSet, check_count, sort_unique_tail, whole_domain};
+use super::{Graph, Groups, VertexSet, check_count, whole_domain};
 use crate::error::{Result, bail};
 
 /// A graph that stores each vertex's neighbours: 4 bytes a vertex and 8 bytes an edge.
@@ -30,14 +30,7 @@ impl GeneralGraph {
             let [a, b] = edges[i];
             bail!("edge {i} joins vertices {a} and {b}, but there are only {vertex_count}");
         }
-        let arcs = Groups::collect(vertex_count, edges.len(), |range| {
-            edges[range].iter().filter(|[a, b]| a != b).flat_map(|&[a, b]| [(a, b), (b, a)])
-        });
-        Ok(Self::from_lists(Groups::build(vertex_count, |v, list| {
-            let first = list.len();
-            list.extend_from_slice(arcs.get(v));
-            sort_unique_tail(list, first);
-        })))
+        Ok(Self::from_lists(Groups::of_edges(vertex_count, edges)))
     }
 
     /// The subgraph of `graph` on the vertices in `keep`. Ids stay as they are, and `keep`
@@ -55,21 +48,19 @@ impl GeneralGraph {
         Self { neighbors, domain: Some(domain) }
     }
 
-    /// The lists must be symmetric, without loops or repeats.
+    /// The lists must be symmetric. Loops and repeats are dropped.
     pub(crate) fn from_lists(neighbors: Groups) -> Self {
-        Self { neighbors, domain: None }
+        Self { neighbors: neighbors.without_repeats(), domain: None }
     }
 
     /// The graph whose vertices are `edges`, linked where they share an end.
     pub(crate) fn line_graph(vertex_count: usize, edges: &[[u32; 2]]) -> Result<Self> {
-        let stars = Groups::collect(vertex_count, edges.len(), |range| {
-            range.flat_map(|e| edges[e].map(|v| (v, e as u32)))
-        });
+        let stars =
+            Groups::collect_rows(vertex_count, edges.len(), |e| edges[e].map(|v| (v, [e as u32])));
         let arcs = (0..vertex_count as u32).map(|v| stars.get(v).len().pow(2)).sum();
         check_count(arcs, "pairs of touching edges")?;
         Ok(Self::from_lists(Groups::build(edges.len(), |e, list| {
-            let touching = edges[e as usize].into_iter().flat_map(|v| stars.get(v));
-            list.extend(touching.filter(|&&other| other != e));
+            list.extend(edges[e as usize].into_iter().flat_map(|v| stars.get(v)));
         })))
     }
 }
@@ -79,9 +70,16 @@ impl Graph for GeneralGraph {
         self.neighbors.len()
     }
 
-    #[inline]
-    fn for_each_neighbor(&self, v: u32, visit: impl FnMut(u32)) {
-        self.neighbors.get(v).iter().copied().for_each(visit);
+    #[inline(always)]
+    fn for_each_neighbor(&self, v: u32, mut visit: impl FnMut(u32)) {
+        for &w in self.neighbors.get(v) {
+            visit(w);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, v: u32) {
+        self.neighbors.prefetch(v);
     }
 
     fn domain(&self) -> Option<&VertexSet> {

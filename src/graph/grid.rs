@@ -2,6 +2,7 @@
 
 use super::{Bits, Graph, Lane, Lanes, SparseLinks, VertexSet, check_count, whole_domain};
 use crate::error::{Result, bail, misuse};
+use crate::parallel::Tasks;
 
 /// Which pixels or voxels are neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,9 +63,8 @@ impl std::str::FromStr for Adjacency {
 #[derive(Clone, Debug)]
 pub struct Grid {
     shape: [usize; 3],
+    /// Its seams are the edges between pixels that lie apart, where the grid is a texture atlas.
     lanes: Lanes,
-    /// Edges between pixels that lie apart, where the grid is a texture atlas.
-    seams: SparseLinks,
     domain: Option<VertexSet>,
 }
 
@@ -88,15 +88,16 @@ impl Grid {
         let shape = [width, height, depth];
         let count = width.saturating_mul(height).saturating_mul(depth);
         check_count(count, "pixels")?;
-        let mut lanes = Vec::new();
+        let mut offsets = Vec::new();
         // Of the 27 offsets in order, those after the centre lead to higher ids.
         for code in 14..27 {
             let offset = [code % 3 - 1, code / 3 % 3 - 1, code / 9 - 1];
             let fits = count > 0 && (0..3).all(|axis| offset[axis] == 0 || shape[axis] > 1);
             if fits && offset.iter().filter(|&&step| step != 0).count() <= adjacency.axes() {
-                lanes.push(full_lane(shape, offset));
+                offsets.push(offset);
             }
         }
+        let lanes = offsets.into_iter().par_map(|offset| full_lane(shape, offset)).collect();
         Ok(Self::from_parts(shape, lanes, Vec::new(), None))
     }
 
@@ -114,7 +115,7 @@ impl Grid {
             Lane { stride: *stride, links }
         };
         let lanes = self.lanes.lanes.iter().map(restrict).collect();
-        let seams = self.seams.pairs().filter(|ends| ends.iter().all(|&v| keep.contains(v)));
+        let seams = self.seams().pairs().filter(|ends| ends.iter().all(|&v| keep.contains(v)));
         Self::from_parts(self.shape, lanes, seams.collect(), Some(domain))
     }
 
@@ -125,9 +126,8 @@ impl Grid {
         seams: Vec<[u32; 2]>,
         domain: Option<VertexSet>,
     ) -> Self {
-        let seams = SparseLinks::new(shape.iter().product(), seams);
-        let lanes = Lanes { lanes, irregular: Some(seams.linked().clone()) };
-        Self { shape, lanes, seams, domain }
+        let seams = Some(SparseLinks::new(shape.iter().product(), seams));
+        Self { shape, lanes: Lanes { lanes, seams }, domain }
     }
 
     /// Width, height and depth.
@@ -141,9 +141,9 @@ impl Grid {
         self.lanes.lanes.iter().map(|lane| before(&lane.links)).sum()
     }
 
-    #[cfg(test)]
+    #[inline]
     pub(crate) fn seams(&self) -> &SparseLinks {
-        &self.seams
+        self.lanes.seams.as_ref().expect("a grid lists its seams")
     }
 
     /// The `x`, `y` and `z` of pixel `v`.
@@ -172,7 +172,7 @@ impl Graph for Grid {
         self.shape.iter().product()
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_neighbor(&self, v: u32, mut visit: impl FnMut(u32)) {
         self.lanes.for_each_neighbor(v, &mut visit);
         self.for_each_off_lane(v, visit);
@@ -183,15 +183,15 @@ impl Graph for Grid {
     }
 
     fn edge_count(&self) -> usize {
-        self.lanes.edge_count() + self.seams.link_count()
+        self.lanes.edge_count()
     }
 
     fn lanes(&self) -> &Lanes {
         &self.lanes
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_off_lane(&self, v: u32, visit: impl FnMut(u32)) {
-        self.seams.get(v).iter().copied().for_each(visit);
+        self.seams().get(v).iter().copied().for_each(visit);
     }
 }

@@ -1,8 +1,7 @@
 //! Lists of items by key, stored back to back and built by a parallel counting sort.
 
-use super::Bits;
-use crate::parallel::{BLOCK, Tasks, blocks, shared_u32, split};
-use rayon::slice::ParallelSliceMut;
+use crate::parallel::{BLOCK, LOOKAHEAD, Tasks, blocks, concat, prefetch, shared_u32};
+
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -17,41 +16,70 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    /// Groups the `(key, item)` pairs that `pairs` yields for the ranges of `0..len`. Within a
-    /// group, items keep their order. There must be fewer than 2³² pairs.
-    pub fn collect<I: Iterator<Item = (u32, u32)>>(
+    /// Groups the `(key, item)` pairs that `pair` gives for `0..len`. Within a group, items keep
+    /// their order. There must be fewer than 2³² items.
+    pub fn collect(keys: usize, len: usize, pair: impl Fn(usize) -> (u32, u32) + Sync) -> Self {
+        Self::collect_rows(
+            keys,
+            len,
+            #[inline(always)]
+            |i| {
+                let (key, item) = pair(i);
+                [(key, [item])]
+            },
+        )
+    }
+
+    /// As [`Groups::collect`], where each of `0..len` gives `M` keys, with a row of `N` items each.
+    pub fn collect_rows<const M: usize, const N: usize>(
         keys: usize,
         len: usize,
-        pairs: impl Fn(Range<usize>) -> I + Sync,
+        rows: impl Fn(usize) -> [(u32, [u32; N]); M] + Sync,
     ) -> Self {
         let part = len.div_ceil(rayon::current_num_threads().min(MOST_PARTS)).max(BLOCK);
         let count = |range| {
             let mut counts = vec![0u32; keys];
-            pairs(range).for_each(|(key, _)| counts[key as usize] += 1);
+            for i in range {
+                for (key, _) in rows(i) {
+                    counts[key as usize] += N as u32;
+                }
+            }
             counts
         };
         let mut cursors: Vec<Vec<u32>> = blocks(len, part).par_map(count).collect();
-
-        let mut starts = Vec::with_capacity(keys + 1);
-        let mut total = 0;
-        for key in 0..keys {
-            starts.push(total);
-            for cursor in &mut cursors {
-                total += std::mem::replace(&mut cursor[key], total);
-            }
-        }
-        starts.push(total);
-
-        let mut items = vec![0; total as usize];
+        let starts = first_slots(keys, &mut cursors);
+        let mut items = vec![0; starts[keys] as usize];
         let slots = shared_u32(&mut items);
         blocks(len, part).zip(cursors).par_each(|(range, mut cursor)| {
-            pairs(range).for_each(|(key, item)| {
-                let at = &mut cursor[key as usize];
-                slots[*at as usize].store(item, Relaxed);
-                *at += 1;
-            });
+            let (slots, cursor) = (slots, &mut cursor[..]);
+            for i in range.clone() {
+                // Where keys are shuffled, both the cursor and its slot miss the cache.
+                if i + 2 * LOOKAHEAD < range.end {
+                    for (key, _) in rows(i + 2 * LOOKAHEAD) {
+                        prefetch(cursor, key as usize);
+                    }
+                    for (key, _) in rows(i + LOOKAHEAD) {
+                        prefetch(slots, cursor[key as usize] as usize);
+                    }
+                }
+                for (key, row) in rows(i) {
+                    let at = cursor[key as usize] as usize;
+                    cursor[key as usize] += N as u32;
+                    for (slot, item) in slots[at..at + N].iter().zip(row) {
+                        slot.store(item, Relaxed);
+                    }
+                }
+            }
         });
         Self { starts, items }
+    }
+
+    /// For each vertex, the other ends of its `edges`.
+    pub fn of_edges(vertex_count: usize, edges: &[[u32; 2]]) -> Self {
+        Self::collect_rows(vertex_count, edges.len(), |edge| {
+            let [a, b] = edges[edge];
+            [(a, [b]), (b, [a])]
+        })
     }
 
     /// The groups that `fill` appends, key by key.
@@ -67,93 +95,58 @@ impl Groups {
         };
         let parts: Vec<_> = starts[1..].chunks_mut(BLOCK).enumerate().par_map(fill_block).collect();
 
-        let mut total = 0;
-        for (ends, part) in starts[1..].chunks_mut(BLOCK).zip(&parts) {
-            ends.iter_mut().for_each(|end| *end += total);
-            total += part.len() as u32;
-        }
-        let mut items = vec![0; total as usize];
-        let targets = split(&mut items, parts.iter().map(Vec::len));
-        targets.into_iter().zip(parts).par_each(|(to, from)| to.copy_from_slice(&from));
-        Self { starts, items }
+        Self { starts: joined_ends(starts), items: concat(parts.into_iter()) }
     }
 
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn prefetch(&self, key: u32) {
+        prefetch(&self.items, self.starts[key as usize] as usize);
+    }
+
+    #[inline(always)]
     pub fn range(&self, key: u32) -> Range<usize> {
         self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: u32) -> &[u32] {
         &self.items[self.range(key)]
     }
 }
 
-/// Sorts `items[first..]` and drops its repeats.
-pub(crate) fn sort_unique_tail(items: &mut Vec<u32>, first: usize) {
-    items[first..].sort_unstable();
-    let mut end = first;
-    for i in first..items.len() {
-        if end == first || items[end - 1] != items[i] {
-            items[end] = items[i];
-            end += 1;
+/// Turns each part's count of each key into its first slot, and gives where each key starts.
+fn first_slots(keys: usize, counts: &mut [Vec<u32>]) -> Vec<u32> {
+    let (mut starts, mut total) = (vec![0; keys + 1], 0);
+    for block in blocks(keys, BLOCK / 8) {
+        let starts = &mut starts[block.clone()];
+        for counts in counts.iter() {
+            starts.iter_mut().zip(&counts[block.clone()]).for_each(|(sum, count)| *sum += count);
+        }
+        for start in starts.iter_mut() {
+            total += *start;
+            *start = total;
+        }
+        for counts in counts.iter_mut().rev() {
+            for (start, count) in starts.iter_mut().zip(&mut counts[block.clone()]) {
+                *start -= *count;
+                *count = *start;
+            }
         }
     }
-    items.truncate(end);
+    starts[keys] = total;
+    starts
 }
 
-/// Links that few vertices have, at a cost of a bit and a half for each vertex without one.
-#[derive(Clone, Debug)]
-pub(crate) struct SparseLinks {
-    linked: Bits,
-    /// How many linked vertices come before each word of `linked`.
-    ranks: Vec<u32>,
-    targets: Groups,
-}
-
-impl SparseLinks {
-    /// Links the two ends of each pair, ignoring loops and repeats.
-    pub fn new(vertex_count: usize, mut pairs: Vec<[u32; 2]>) -> Self {
-        pairs.retain(|[a, b]| a != b);
-        let reversed: Vec<_> = pairs.iter().map(|&[a, b]| [b, a]).collect();
-        pairs.extend(reversed);
-        pairs.par_sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b));
-        pairs.dedup();
-
-        let mut linked = Bits::new(if pairs.is_empty() { 0 } else { vertex_count });
-        let mut starts = vec![0];
-        for arcs in pairs.chunk_by(|a, b| a[0] == b[0]) {
-            linked.set(arcs[0][0] as usize);
-            starts.push(starts[starts.len() - 1] + arcs.len() as u32);
-        }
-        let items = pairs.iter().map(|arc| arc[1]).collect();
-        Self { ranks: linked.ranks(), linked, targets: Groups { starts, items } }
+/// Makes ends that count from their own block of keys count from the first.
+pub(super) fn joined_ends(mut starts: Vec<u32>) -> Vec<u32> {
+    let mut total = 0;
+    for ends in starts[1..].chunks_mut(BLOCK) {
+        ends.iter_mut().for_each(|end| *end += total);
+        total = ends[ends.len() - 1];
     }
-
-    /// The vertices with a link. It has length zero if none has.
-    pub fn linked(&self) -> &Bits {
-        &self.linked
-    }
-
-    pub fn link_count(&self) -> usize {
-        self.targets.items.len() / 2
-    }
-
-    #[inline]
-    pub fn get(&self, v: u32) -> &[u32] {
-        if self.linked.len() == 0 || !self.linked.get(v as usize) {
-            return &[];
-        }
-        self.targets.get(self.linked.rank(&self.ranks, v as usize))
-    }
-
-    /// Each link once.
-    pub fn pairs(&self) -> impl Iterator<Item = [u32; 2]> + '_ {
-        let arcs = |v| self.get(v).iter().filter(move |&&w| w > v).map(move |&w| [v, w]);
-        self.linked.iter().flat_map(arcs)
-    }
+    starts
 }

@@ -4,7 +4,7 @@
 //! stride further on. One bit per vertex describes such a *lane*, and following it is a shift and
 //! a mask on 64 vertices at once. The remaining edges are followed one by one.
 
-use super::{Bits, Graph, Level, ones};
+use super::{Bits, Graph, Level, SparseLinks, ones};
 use crate::parallel::vectorised;
 
 /// The edges from `v` to `v + stride`, for each `v` in `links`.
@@ -14,28 +14,45 @@ pub(crate) struct Lane {
     pub links: Bits,
 }
 
+impl Lane {
+    /// Word `index` of the vertices that are linked to the one a stride before them.
+    #[inline(always)]
+    fn links_back(&self, index: usize) -> u64 {
+        self.links.word_at(64 * index as isize - self.stride as isize)
+    }
+}
+
 /// The regular part of a graph.
 #[derive(Clone, Debug)]
 pub struct Lanes {
     pub(crate) lanes: Vec<Lane>,
-    /// The vertices that may have other edges; `None` if any may. Missing words count as zero.
-    pub(crate) irregular: Option<Bits>,
+    /// All other edges, if they are few. Otherwise any vertex may have some.
+    pub(crate) seams: Option<SparseLinks>,
 }
 
 impl Lanes {
     pub(crate) fn none() -> &'static Self {
-        static NONE: Lanes = Lanes { lanes: Vec::new(), irregular: None };
+        static NONE: Lanes = Lanes { lanes: Vec::new(), seams: None };
         &NONE
     }
 
     /// Word `index` of the vertices that may have an edge off the lanes. The last word may have
     /// ones past the last vertex.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn irregular_word(&self, index: usize) -> u64 {
-        self.irregular.as_ref().map_or(!0, |bits| bits.words.get(index).copied().unwrap_or(0))
+        let linked = |seams: &SparseLinks| seams.linked().words.get(index).copied().unwrap_or(0);
+        self.seams.as_ref().map_or(!0, linked)
     }
 
-    #[inline]
+    /// The vertices whose neighbours are exactly those a stride away, both ways along each lane.
+    pub(crate) fn interior(&self, vertex_count: usize) -> Bits {
+        Bits::from_words(vertex_count, |i| {
+            let both_ways = self.lanes.iter().map(|lane| lane.links.words[i] & lane.links_back(i));
+            both_ways.fold(!self.irregular_word(i), |all, word| all & word)
+        })
+    }
+
+    #[inline(always)]
     pub(crate) fn for_each_neighbor(&self, v: u32, mut visit: impl FnMut(u32)) {
         for Lane { stride, links } in &self.lanes {
             if (v as usize).checked_sub(*stride).is_some_and(|before| links.get(before)) {
@@ -47,20 +64,25 @@ impl Lanes {
         }
     }
 
+    /// The number of edges on the lanes and the seams.
     pub(crate) fn edge_count(&self) -> usize {
-        self.lanes.iter().map(|lane| lane.links.count()).sum()
+        let on_lanes: usize = self.lanes.iter().map(|lane| lane.links.count()).sum();
+        on_lanes + self.seams.as_ref().map_or(0, SparseLinks::link_count)
     }
 }
 
 /// Which of the vertices in `among`, a word of number `index`, have no edge at all.
-#[inline]
+#[inline(always)]
 pub(crate) fn isolated(graph: &impl Graph, index: usize, mut among: u64) -> u64 {
     let lanes = graph.lanes();
-    for Lane { stride, links } in &lanes.lanes {
-        if among == 0 {
-            return 0;
-        }
-        among &= !(links.words[index] | links.word_at(index as isize * 64 - *stride as isize));
+    for lane in &lanes.lanes {
+        among &= !lane.links.words[index];
+    }
+    if among == 0 {
+        return 0;
+    }
+    for lane in &lanes.lanes {
+        among &= !lane.links_back(index);
     }
     for v in ones(index, among & lanes.irregular_word(index)) {
         graph.for_each_off_lane(v, |_| among &= !(1 << (v % 64)));
@@ -68,42 +90,50 @@ pub(crate) fn isolated(graph: &impl Graph, index: usize, mut among: u64) -> u64 
     among
 }
 
-vectorised! {
-    /// Finds the vertices with a neighbour in `set`, for the words from `first` on: among the
-    /// members if `among_members`, else among the other vertices. Returns their number.
-    pub(crate) fn touching<G: Graph>(
-        graph: &G,
-        set: &Bits,
-        among_members: bool,
-        first: usize,
-        found: &mut [u64],
-    ) -> usize {
-        let lanes = graph.lanes();
-        found.fill(0);
-        for lane in &lanes.lanes {
-            follow_lane(lane, set, first, found);
-        }
-
-        let flip = if among_members { 0 } else { !0 };
-        let words = &set.words[first..first + found.len()];
-        found.iter_mut().zip(words).for_each(|(found, word)| *found &= word ^ flip);
-        let regular = lanes.irregular.as_ref().is_some_and(|bits| bits.len() == 0);
-        let words = if regular { &[] } else { words };
-        for (index, (found, word)) in (first..).zip(found.iter_mut().zip(words)) {
-            // Only the vertices that the lanes left undecided cost a look at their neighbours.
-            let exists = !0 >> (64 * (index + 1)).saturating_sub(set.len());
-            for v in ones(index, (word ^ flip) & !*found & lanes.irregular_word(index) & exists) {
-                let mut seen = 0;
-                graph.for_each_off_lane(v, |w| seen |= set.words[w as usize / 64] >> (w % 64));
-                *found |= (seen & 1) << (v % 64);
+/// Finds the vertices with a neighbour in `set`, for the words from `first` on: among the members
+/// if `among_members`, else among the other vertices. Returns their number.
+pub(crate) fn touching(
+    graph: &impl Graph,
+    set: &Bits,
+    among_members: bool,
+    first: usize,
+    found: &mut [u64],
+) -> usize {
+    let (lanes, all) = (graph.lanes(), &set.words[..]);
+    let (words, flip) = (&all[first..first + found.len()], if among_members { 0 } else { !0 });
+    let holds = |v: u32| all[v as usize / 64] >> (v % 64) & 1;
+    found.fill(0);
+    for lane in &lanes.lanes {
+        follow_lane(lane, set, first, found);
+    }
+    vectorised!({
+        if let Some(seams) = &lanes.seams {
+            for (v, w) in seams.arcs_from(first..first + found.len()) {
+                found[v as usize / 64 - first] |= holds(w) << (v % 64);
+            }
+        } else {
+            for (index, (found, word)) in (first..).zip(found.iter_mut().zip(words)) {
+                // Only the vertices that the lanes left undecided cost a look at their neighbours.
+                let exists = !0 >> (64 * (index + 1)).saturating_sub(set.len());
+                let mut decided = *found;
+                for v in ones(index, (word ^ flip) & !decided & exists) {
+                    let mut seen = 0;
+                    graph.for_each_off_lane(v, |w| seen |= holds(w));
+                    decided |= seen << (v % 64);
+                }
+                *found = decided;
             }
         }
-        found.iter().map(|word| word.count_ones() as usize).sum()
-    }
+        let mut count = 0;
+        for (found, word) in found.iter_mut().zip(words) {
+            *found &= word ^ flip;
+            count += found.count_ones() as usize;
+        }
+        count
+    })
 }
 
 /// Adds to `found` the vertices that `lane` links to a member of `set`.
-#[inline(always)]
 fn follow_lane(lane: &Lane, set: &Bits, first: usize, found: &mut [u64]) {
     let (skip, shift, len) = (lane.stride / 64, lane.stride % 64, found.len());
     if first <= skip || first + len + skip >= set.words.len() {
@@ -111,66 +141,66 @@ fn follow_lane(lane: &Lane, set: &Bits, first: usize, found: &mut [u64]) {
         for (index, found) in (first..).zip(found) {
             let at = index as isize * 64;
             *found |= set.word_at(at + stride) & lane.links.words[index]
-                | set.word_at(at - stride) & lane.links.word_at(at - stride);
+                | set.word_at(at - stride) & lane.links_back(index);
         }
         return;
     }
     // Away from both ends of the row, plain slices let the compiler use vector instructions.
-    let (words, links) = (&set.words, &lane.links.words);
-    let (ahead, behind) = (first + skip, first - skip - 1);
-    let (here, after) = (&links[first..][..len], &words[ahead..][..=len]);
-    let (before, before_links) = (&words[behind..][..=len], &links[behind..][..=len]);
-    for i in 0..len {
-        let from_ahead = after[i] >> shift | (after[i + 1] << 1) << (63 - shift);
-        let (low, high) = (before[i] & before_links[i], before[i + 1] & before_links[i + 1]);
-        found[i] |= from_ahead & here[i] | high << shift | (low >> 1) >> (63 - shift);
-    }
+    vectorised!({
+        let (words, links, found) = (&set.words, &lane.links.words, &mut found[..len]);
+        let (ahead, behind, shift) = (first + skip, first - skip - 1, shift % 64);
+        let len = found.len();
+        let (here, after) = (&links[first..][..len], &words[ahead..][..=len]);
+        let (before, before_links) = (&words[behind..][..=len], &links[behind..][..=len]);
+        if shift == 0 {
+            for i in 0..len {
+                found[i] |= after[i] & here[i] | before[i + 1] & before_links[i + 1];
+            }
+            return;
+        }
+        for i in 0..len {
+            let from_ahead = after[i] >> shift | after[i + 1] << (64 - shift);
+            let (low, high) = (before[i] & before_links[i], before[i + 1] & before_links[i + 1]);
+            found[i] |= from_ahead & here[i] | high << shift | low >> (64 - shift);
+        }
+    });
 }
 
-vectorised! {
-    /// Raises (if `MAX`, else lowers) each of `best` to the extreme value among the neighbours of
-    /// its vertex. `best` starts at vertex `64 * first`.
-    pub(crate) fn neighbor_extremes<const MAX: bool, G: Graph, T: Level>(
-        graph: &G,
-        values: &[T],
-        first: usize,
-        best: &mut [T],
-    ) {
-        let lanes = graph.lanes();
-        for Lane { stride, links } in &lanes.lanes {
-            for (index, best) in (first..).zip(best.chunks_mut(64)) {
-                let at = index as isize * 64;
-                let behind = at - *stride as isize;
-                take_extremes::<MAX, T>(best, links.words[index], values, at + *stride as isize);
-                take_extremes::<MAX, T>(best, links.word_at(behind), values, behind);
-            }
-        }
-        for (index, best) in (first..).zip(best.chunks_mut(64)) {
-            for v in ones(index, lanes.irregular_word(index) & (!0 >> (64 - best.len()))) {
-                let mut top = best[v as usize % 64];
-                graph.for_each_off_lane(v, |w| top = top.extreme::<MAX>(values[w as usize]));
-                best[v as usize % 64] = top;
-            }
-        }
-    }
-}
-
-/// Compares `best[i]` with `values[from + i]` for each bit `i` of `linked`.
-#[inline(always)]
-fn take_extremes<const MAX: bool, T: Level>(
-    best: &mut [T],
-    linked: u64,
+/// Sets `best`, which starts at vertex `start`, to the highest (if `MAX`, else the lowest) value
+/// a stride away along any lane, and of the vertex itself if `with_own`. Links are not looked
+/// at, so this is right for the [interior](Lanes::interior) alone.
+pub(crate) fn lane_extremes<const MAX: bool, T: Level>(
+    lanes: &Lanes,
     values: &[T],
-    from: isize,
+    start: usize,
+    with_own: bool,
+    best: &mut [T],
 ) {
-    if linked == !0 {
-        let others: [T; 64] = values[from as usize..][..64].try_into().expect("64 values");
-        for (best, other) in best[..64].iter_mut().zip(others) {
-            *best = best.extreme::<MAX>(other);
-        }
-    } else {
-        for i in ones(0, linked).map(|i| i as usize) {
-            best[i] = best[i].extreme::<MAX>(values[(from + i as isize) as usize]);
-        }
+    // No vertex within a stride of either end is in the interior.
+    let margin = lanes.lanes.iter().map(|lane| lane.stride).max().unwrap_or(0);
+    let (from, to) =
+        (start.max(margin), values.len().saturating_sub(margin).min(start + best.len()));
+    if from >= to {
+        return;
+    }
+    let (best, own) = (&mut best[from - start..to - start], &values[from..to]);
+    if lanes.lanes.is_empty() {
+        best.copy_from_slice(own);
+    }
+    for (number, Lane { stride, .. }) in lanes.lanes.iter().enumerate() {
+        let (behind, ahead) = (&values[from - stride..], &values[from + stride..]);
+        vectorised!({
+            let pairs = behind.iter().zip(ahead);
+            if number > 0 {
+                for (best, (a, b)) in best.iter_mut().zip(pairs) {
+                    *best = best.extreme::<MAX>(a.extreme::<MAX>(*b));
+                }
+            } else {
+                let first = if with_own { own } else { behind };
+                for ((best, first), (a, b)) in best.iter_mut().zip(first).zip(pairs) {
+                    *best = first.extreme::<MAX>(a.extreme::<MAX>(*b));
+                }
+            }
+        });
     }
 }

@@ -16,6 +16,9 @@ pub trait Number: Sized {
 
     fn to_f64(self) -> f64;
 
+    /// The value as an index, if the type is [small](Self::SMALL).
+    fn index(self) -> usize;
+
     /// The nearest value of this type.
     fn from_f64(value: f64) -> Self;
 
@@ -46,6 +49,11 @@ macro_rules! integer_levels {
                 self.into()
             }
             #[inline]
+            fn index(self) -> usize {
+                self as usize
+            }
+
+            #[inline]
             fn from_f64(value: f64) -> Self {
                 (value + 0.5f64.copysign(value)) as Self
             }
@@ -70,6 +78,11 @@ macro_rules! float_levels {
             fn to_f64(self) -> f64 {
                 self.into()
             }
+            #[inline]
+            fn index(self) -> usize {
+                self as usize
+            }
+
             #[inline]
             fn from_f64(value: f64) -> Self {
                 value as Self

@@ -9,19 +9,22 @@ mod grid;
 mod groups;
 mod lanes;
 mod level;
+mod repeats;
 mod set;
+mod sparse;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use disjoint::{DisjointSets, join_roots};
 pub use general::GeneralGraph;
 pub use grid::{Adjacency, Grid};
-pub(crate) use groups::{Groups, SparseLinks, sort_unique_tail};
-pub(crate) use lanes::{Lane, Lanes, isolated, neighbor_extremes, touching};
+pub(crate) use groups::Groups;
+pub(crate) use lanes::{Lane, Lanes, isolated, lane_extremes, touching};
 pub use level::Level;
 pub(crate) use level::Number;
 pub(crate) use set::{Bits, ones};
 pub use set::{EdgeSet, VertexSet};
+pub(crate) use sparse::SparseLinks;
 
 use crate::error::{Result, bail};
 use crate::parallel::{BLOCK, Tasks, blocks, gather};
@@ -76,9 +79,14 @@ pub trait Graph: Sync {
         Lanes::none()
     }
 
+    /// Announces that the neighbours of `v` will soon be visited.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn prefetch(&self, _v: u32) {}
+
     /// Visits the neighbours of `v` that no lane leads to.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     fn for_each_off_lane(&self, v: u32, visit: impl FnMut(u32)) {
         self.for_each_neighbor(v, visit);
     }
@@ -96,14 +104,20 @@ pub(crate) fn push_edges<G: Graph + ?Sized>(
     ids: std::ops::Range<usize>,
     found: &mut Vec<[u32; 2]>,
 ) {
+    found.reserve(2 * ids.len());
     for v in ids.start as u32..ids.end as u32 {
-        let first = found.len();
-        graph.for_each_neighbor(v, |w| {
-            if w > v {
-                found.push([v, w]);
-            }
-        });
-        if !found[first..].is_sorted() {
+        let (first, mut last, mut in_order) = (found.len(), v, true);
+        graph.for_each_neighbor(
+            v,
+            #[inline(always)]
+            |w| {
+                if w > v {
+                    found.push([v, w]);
+                    in_order &= std::mem::replace(&mut last, w) < w;
+                }
+            },
+        );
+        if !in_order {
             found[first..].sort_unstable();
         }
     }

@@ -1,6 +1,7 @@
 //! Sets of vertices and of edges, one bit per element.
 
 use crate::parallel::{BLOCK, Tasks, blocks, concat, tabulate_by, vectorised};
+use wide::i8x16;
 
 /// Words per task in loops that spend about a nanosecond on each.
 const WORDS: usize = BLOCK / 2;
@@ -66,9 +67,16 @@ impl Bits {
     }
 
     pub fn set_range(&mut self, range: std::ops::Range<usize>) {
-        for index in range.start / 64..range.end.div_ceil(64) {
-            let from_start = !0 << range.start.saturating_sub(64 * index);
-            self.words[index] |= from_start & !0 >> (64 * (index + 1)).saturating_sub(range.end);
+        if range.is_empty() {
+            return;
+        }
+        let (head, tail) = (!0 << (range.start % 64), !0 >> (63 - (range.end - 1) % 64));
+        match &mut self.words[range.start / 64..range.end.div_ceil(64)] {
+            [first, middle @ .., last] => {
+                (*first, *last) = (*first | head, *last | tail);
+                middle.fill(!0);
+            }
+            only => only[0] |= head & tail,
         }
     }
 
@@ -83,7 +91,14 @@ impl Bits {
 
     /// How many ones come before each word.
     pub fn ranks(&self) -> Vec<u32> {
-        ranks(&self.words)
+        vectorised!({
+            let (mut ranks, mut total) = (vec![0; self.words.len()], 0);
+            for (rank, word) in ranks.iter_mut().zip(&self.words) {
+                *rank = total;
+                total += word.count_ones();
+            }
+            ranks
+        })
     }
 
     /// How many ones come before position `i`, given [`Bits::ranks`].
@@ -103,8 +118,13 @@ impl Bits {
     /// The positions of the ones, found in parallel.
     pub fn to_list(&self) -> Vec<u32> {
         let part = |range: std::ops::Range<usize>| {
-            let mut found = Vec::with_capacity(count_ones(&self.words[range.clone()]));
-            range.for_each(|i| found.extend(ones(i, self.words[i])));
+            let (mut found, mut len) = (vec![0; count_ones(&self.words[range.clone()])], 0);
+            for index in range {
+                for position in ones(index, self.words[index]) {
+                    found[len] = position;
+                    len += 1;
+                }
+            }
             found
         };
         concat(blocks(self.words.len(), WORDS / 4).par_map(part))
@@ -164,63 +184,51 @@ pub(crate) fn ones(index: usize, mut word: u64) -> impl Iterator<Item = u32> {
     })
 }
 
-vectorised! {
-    fn count_ones(words: &[u64]) -> usize {
-        words.iter().map(|word| word.count_ones() as usize).sum()
-    }
+fn count_ones(words: &[u64]) -> usize {
+    vectorised!({
+        let mut count = 0;
+        for word in words {
+            count += word.count_ones() as usize;
+        }
+        count
+    })
 }
 
-vectorised! {
-    fn ranks(words: &[u64]) -> Vec<u32> {
-        let mut ranks = vec![0; words.len()];
-        let mut total = 0;
-        for (rank, word) in ranks.iter_mut().zip(words) {
-            *rank = total;
-            total += word.count_ones();
+fn pack<T: Copy>(left: &[T], right: &[T], test: &impl Fn(T, T) -> bool, words: &mut [u64]) {
+    let len = left.len().min(right.len());
+    let ([whole_left, whole_right], end) =
+        ([left, right].map(|all| all.as_chunks::<64>().0), len / 64 * 64);
+    vectorised!({
+        for (word, (left, right)) in words.iter_mut().zip(whole_left.iter().zip(whole_right)) {
+            let mut flags = [0; 64];
+            for i in 0..64 {
+                flags[i] = -i8::from(test(left[i], right[i]));
+            }
+            let mut bits = 0;
+            for (i, sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
+                bits |= u64::from(i8x16::from_array(*sixteen).to_bitmask()) << (16 * i);
+            }
+            *word = bits;
         }
-        ranks
-    }
+    });
+    (end..len).for_each(|i| words[i / 64] |= u64::from(test(left[i], right[i])) << (i % 64));
 }
 
-vectorised! {
-    fn pack<T: Copy, F: Fn(T, T) -> bool>(left: &[T], right: &[T], test: &F, words: &mut [u64]) {
-        // Multiplying moves the low bit of each of eight bytes into the top byte.
-        const GATHER: u64 = 0x0102_0408_1020_4080;
-        for (word, (left, right)) in words.iter_mut().zip(left.chunks(64).zip(right.chunks(64))) {
-            let mut flags = [0u8; 64];
-            match (<&[T; 64]>::try_from(left), <&[T; 64]>::try_from(right)) {
-                (Ok(left), Ok(right)) => {
-                    for i in 0..64 {
-                        flags[i] = test(left[i], right[i]).into();
-                    }
-                }
-                _ => {
-                    for (flag, (&left, &right)) in flags.iter_mut().zip(left.iter().zip(right)) {
-                        *flag = test(left, right).into();
-                    }
-                }
-            }
-            *word = 0;
-            for (i, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-                *word |= (u64::from_le_bytes(*eight).wrapping_mul(GATHER) >> 56) << (8 * i);
+fn unpack<T: Copy>(words: &[u64], low: T, high: T, values: &mut [T]) {
+    let (whole, rest) = values.as_chunks_mut::<64>();
+    vectorised!({
+        let tones = [low, high];
+        for (&word, values) in words.iter().zip(whole.iter_mut()) {
+            // Most words are of one tone, or nearly so.
+            let common = word.count_ones() > 32;
+            *values = [tones[usize::from(common)]; 64];
+            for i in ones(0, if common { !word } else { word }) {
+                values[i as usize % 64] = tones[usize::from(!common)];
             }
         }
-    }
-}
-
-vectorised! {
-    fn unpack<T: Copy>(words: &[u64], low: T, high: T, values: &mut [T]) {
-        for (&word, values) in words.iter().zip(values.chunks_mut(64)) {
-            match word {
-                0 => values.fill(low),
-                u64::MAX => values.fill(high),
-                _ => {
-                    for (i, value) in values.iter_mut().enumerate() {
-                        *value = if word >> i & 1 == 1 { high } else { low };
-                    }
-                }
-            }
-        }
+    });
+    for (i, value) in rest.iter_mut().enumerate() {
+        *value = if words[whole.len()] >> i & 1 == 1 { high } else { low };
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::Hierarchy;
 use crate::connected::{Areas, Components};
-use crate::graph::{Bits, DisjointSets, NONE};
+use crate::graph::{Bits, DisjointSets, Number};
+use crate::parallel::{BLOCK, Tasks, blocks, concat};
 
 /// What makes a border between two regions important.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,7 +39,7 @@ impl std::str::FromStr for Ranking {
 impl Hierarchy {
     /// The quasi-flat zones: what edges of a weight up to `alpha` connect.
     pub fn cut_at(&self, alpha: f64) -> Components {
-        self.keep_first(self.altitudes.partition_point(|&altitude| altitude <= alpha))
+        self.regions(&Bits::from_values(&self.weights, |weight| weight <= alpha))
     }
 
     /// The partition into `count` regions, with the borders that rank highest. Of two that rank
@@ -46,19 +47,16 @@ impl Hierarchy {
     /// graph has pieces, nor more than it has vertices.
     pub fn cut_into(&self, count: usize, by: Ranking, areas: Areas) -> Components {
         let vertices = self.domain.as_ref().map_or(self.leaf_count(), |domain| domain.count());
-        let kept = vertices.saturating_sub(count).min(self.ends.len());
-        if by == Ranking::Altitude || kept == self.ends.len() {
-            return self.keep_first(kept);
+        let cuts = self.ends.len().saturating_sub(vertices.saturating_sub(count));
+        let mut kept = Bits::new(self.ends.len());
+        if by == Ranking::Altitude || cuts == 0 {
+            highest(&self.weights, cuts).for_each(|edge| kept.set(edge));
+        } else {
+            let nodes = highest(&self.persistence(by, areas), cuts);
+            nodes.for_each(|node| kept.set(self.tree().order[node] as usize));
         }
-        let mut ranked: Vec<(f64, u32)> =
-            self.persistence(by, areas).into_iter().zip(0..).collect();
-        ranked.select_nth_unstable_by(kept, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let (mut cut, mut sets) = (Bits::new(ranked.len()), DisjointSets::new(self.leaf_count()));
-        ranked[kept..].iter().for_each(|&(_, edge)| cut.set(edge as usize));
-        for (_, &[a, b]) in self.ends.iter().enumerate().filter(|(edge, _)| !cut.get(*edge)) {
-            sets.join(a, b);
-        }
-        self.number(self.leaf_count(), |leaf| sets.find(leaf as u32))
+        kept.invert();
+        self.regions(&kept)
     }
 
     /// The seeded watershed: each vertex gets the marker that the lowest pass leads to. A marker
@@ -69,7 +67,7 @@ impl Hierarchy {
     pub fn grow_markers(&self, markers: &[u32]) -> Vec<u32> {
         assert_eq!(markers.len(), self.leaf_count(), "the markers belong to another graph");
         let (mut labels, mut sets) = (markers.to_vec(), DisjointSets::new(markers.len()));
-        for ends in &self.ends {
+        for ends in self.spanning_forest() {
             let [a, b] = ends.map(|v| sets.find(v) as usize);
             if labels[a] == 0 || labels[b] == 0 {
                 sets.join(a as u32, b as u32);
@@ -79,38 +77,19 @@ impl Hierarchy {
         (0..markers.len() as u32).map(|v| labels[sets.find(v) as usize]).collect()
     }
 
-    /// The regions after the first `kept` merges.
-    fn keep_first(&self, kept: usize) -> Components {
-        let nodes = self.leaf_count() + kept;
-        let mut tops = self.parents[..nodes].to_vec();
-        for node in (0..nodes).rev() {
-            tops[node] = tops.get(tops[node] as usize).copied().unwrap_or(node as u32);
+    /// What the `kept` edges of the forest connect.
+    fn regions(&self, kept: &Bits) -> Components {
+        let mut sets = DisjointSets::new(self.leaf_count);
+        for [a, b] in kept.iter().map(|edge| self.ends[edge as usize]) {
+            sets.join(a, b);
         }
-        self.number(nodes, |leaf| tops[leaf])
+        let (labels, count) = sets.into_numbers(self.domain.as_ref());
+        Components::from_labels(labels, count)
     }
 
-    /// Numbers the regions, given for each leaf a name below `names` for its region.
-    fn number(&self, names: usize, mut name: impl FnMut(usize) -> u32) -> Components {
-        // One more than the number, or zero.
-        let (mut numbers, mut count) = (vec![0; names], 0);
-        let label = |leaf: usize| {
-            if self.domain.as_ref().is_some_and(|domain| !domain.0.get(leaf)) {
-                return NONE;
-            }
-            let number = &mut numbers[name(leaf) as usize];
-            if *number == 0 {
-                count += 1;
-                *number = count;
-            }
-            *number - 1
-        };
-        let labels = (0..self.leaf_count()).map(label).collect();
-        Components::from_labels(labels, count as usize)
-    }
-
-    /// For each edge of the forest, the measure of the lesser of the two basins that meet there;
-    /// 0 where one side is no basin. This is the weight of the edge in the watershed hierarchy.
-    pub(super) fn persistence(&self, by: Ranking, areas: Areas) -> Vec<f64> {
+    /// For each node above the leaves, the measure of the lesser of the two basins that meet there;
+    /// 0 where one side is no basin. This is the weight of its edge in the watershed hierarchy.
+    fn persistence(&self, by: Ranking, areas: Areas) -> Vec<f64> {
         /// What a node knows from its children.
         #[derive(Clone, Copy)]
         struct Basin {
@@ -120,30 +99,19 @@ impl Hierarchy {
             least: f64,
             greatest: f64,
         }
-        let leaves = self.leaf_count();
-        let mut basins = vec![
-            Basin { area: 0.0, below: 0.0, least: f64::INFINITY, greatest: 0.0 };
-            self.ends.len()
-        ];
-        for (leaf, &parent) in self.parents[..leaves]
-            .iter()
-            .enumerate()
-            .filter(|(leaf, parent)| **parent as usize != *leaf)
-        {
-            let basin = &mut basins[parent as usize - leaves];
-            (basin.area, basin.least) = (basin.area + areas.of(leaf), 0.0);
+        let (leaves, altitudes) = (self.leaf_count, self.altitudes());
+        let (of_leaves, of_nodes) = self.parents().split_at(leaves);
+        let empty = Basin { area: 0.0, below: 0.0, least: f64::INFINITY, greatest: 0.0 };
+        let mut basins = vec![empty; of_nodes.len()];
+        for (leaf, &parent) in of_leaves.iter().enumerate() {
+            if let Some(parent) = (parent as usize).checked_sub(leaves) {
+                basins[parent].area += areas.of(leaf);
+                basins[parent].least = 0.0;
+            }
         }
-        for (node, parent) in self.parents[leaves..]
-            .iter()
-            .map(|&parent| parent as usize - leaves)
-            .enumerate()
-            .filter(|(node, parent)| node != parent)
-        {
-            let (own, rise) = (
-                basins[node],
-                crate::graph::Number::minus(self.altitudes[parent], self.altitudes[node]),
-            );
-            let above = &mut basins[parent];
+        let with_parents = of_nodes.iter().map(|&parent| parent as usize - leaves).enumerate();
+        for (node, parent) in with_parents.filter(|(node, parent)| node != parent) {
+            let (own, rise) = (basins[node], altitudes[parent].minus(altitudes[node]));
             let measure = match by {
                 Ranking::Volume => own.below + own.area * rise,
                 Ranking::Dynamics => own.below + rise,
@@ -151,15 +119,29 @@ impl Hierarchy {
             };
             // On a plateau a node is no basin of its own, and stands for its greatest child.
             let extinction = if rise == 0.0 { own.greatest } else { measure };
+            let above = &mut basins[parent];
             above.area += own.area;
             above.below = if by == Ranking::Volume {
                 above.below + measure
             } else {
                 above.below.max(measure)
             };
-            (above.least, above.greatest) =
-                (above.least.min(extinction), above.greatest.max(extinction));
+            above.least = above.least.min(extinction);
+            above.greatest = above.greatest.max(extinction);
         }
         basins.into_iter().map(|basin| basin.least).collect()
     }
+}
+
+/// The positions of the `count` highest of `keys`. Of two equal ones, the later is higher.
+fn highest(keys: &[f64], count: usize) -> impl Iterator<Item = usize> + use<> {
+    let best = |mut ranked: Vec<(f64, u32)>| {
+        if count < ranked.len() {
+            ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0).then(b.1.cmp(&a.1)));
+        }
+        ranked[..count.min(ranked.len())].to_vec()
+    };
+    let of_block =
+        |block: std::ops::Range<usize>| best(block.map(|i| (keys[i] + 0.0, i as u32)).collect());
+    best(concat(blocks(keys.len(), BLOCK).par_map(of_block))).into_iter().map(|(_, i)| i as usize)
 }

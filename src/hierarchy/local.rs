@@ -3,7 +3,7 @@
 use super::Hierarchy;
 use super::kruskal::Kruskal;
 use crate::error::{Result, bail};
-use crate::graph::NONE;
+use crate::graph::{NONE, check_count};
 use std::cmp::Ordering;
 
 /// The regions of a hierarchy that hold any of some vertices, with 64-bit ids that tie it to the
@@ -74,8 +74,10 @@ impl LocalHierarchy {
         edge_id: impl Fn(u32) -> u64,
     ) -> Self {
         let leaves = (0..hierarchy.leaf_count() as u32).map(vertex_id);
-        let map = leaves.chain(hierarchy.edge_indices.iter().map(|&edge| edge_id(edge))).collect();
-        Self { map, parents: hierarchy.parents.clone(), weights: hierarchy.altitudes.clone() }
+        let edges =
+            hierarchy.tree().order.iter().map(|&edge| hierarchy.edge_indices[edge as usize]);
+        let map = leaves.chain(edges.map(edge_id)).collect();
+        Self { map, parents: hierarchy.parents().into(), weights: hierarchy.altitudes().into() }
     }
 
     /// The number of leaves.
@@ -173,11 +175,11 @@ impl LocalHierarchy {
         }
         steps.sort_by(|a, b| a.0.compare(&b.0));
 
-        let mut kruskal = Kruskal::new(joined.map.len())?;
+        check_count(joined.map.len() + steps.len().max(joined.map.len()), "nodes")?;
+        let mut kruskal = Kruskal::new(joined.map.len());
         for (rank, [a, b]) in steps {
             if b == NONE {
-                let root = kruskal.find(a);
-                kruskal.raise(root);
+                kruskal.raise(a);
             } else if !kruskal.join(a, b) {
                 continue;
             }

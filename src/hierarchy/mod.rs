@@ -3,6 +3,7 @@
 
 mod cuts;
 mod distribute;
+mod forest;
 mod kruskal;
 mod local;
 mod stream;
@@ -16,8 +17,10 @@ pub(crate) use stream::HighestEdges;
 
 use crate::error::{Result, bail};
 use crate::graph::{Graph, VertexSet, edges};
-use crate::parallel::tabulate;
+use crate::parallel::{once, tabulate};
+use forest::spanning_forest;
 use kruskal::{Kruskal, by_weight};
+use std::sync::OnceLock;
 
 /// The binary partition hierarchy of an edge-weighted graph, and its minimum spanning forest.
 ///
@@ -40,12 +43,22 @@ use kruskal::{Kruskal, by_weight};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Hierarchy {
-    parents: Vec<u32>,
-    /// For each node above the leaves: the ends, the index and the weight of its edge.
+    leaf_count: usize,
+    domain: Option<VertexSet>,
+    /// For each edge of the forest, in the graph's order: its ends, its index and its weight.
     ends: Vec<[u32; 2]>,
     edge_indices: Vec<u32>,
+    weights: Vec<f64>,
+    /// Built when first needed: a cut by altitude takes only the forest.
+    tree: OnceLock<Tree>,
+}
+
+#[derive(Clone, Debug)]
+struct Tree {
+    parents: Vec<u32>,
+    /// For each node above the leaves: its edge's place in the forest, and that edge's weight.
+    order: Vec<u32>,
     altitudes: Vec<f64>,
-    domain: Option<VertexSet>,
 }
 
 impl Hierarchy {
@@ -78,61 +91,63 @@ impl Hierarchy {
         edges: &[[u32; 2]],
         weight: impl Fn(usize) -> f64 + Sync,
     ) -> Result<Self> {
-        let mut kruskal = Kruskal::new(leaves)?;
-        let sorted = by_weight(edges, &weight)?;
-        let (mut ends, mut edge_indices) = (Vec::with_capacity(leaves), Vec::with_capacity(leaves));
-        for &[a, b, index] in &sorted {
-            if kruskal.join(a, b) {
-                ends.push([a, b]);
-                edge_indices.push(index);
-            }
-        }
-        drop(sorted);
-        let altitudes = tabulate(ends.len(), |node| weight(edge_indices[node] as usize));
+        let edge_indices = spanning_forest(edges, &weight, leaves, leaves)?.settled;
         Ok(Self {
-            parents: kruskal.parents,
-            ends,
-            edge_indices,
-            altitudes,
+            leaf_count: leaves,
             domain: domain.cloned(),
+            ends: tabulate(edge_indices.len(), |i| edges[edge_indices[i] as usize]),
+            weights: tabulate(edge_indices.len(), |i| weight(edge_indices[i] as usize)),
+            edge_indices,
+            tree: OnceLock::new(),
+        })
+    }
+
+    fn tree(&self) -> &Tree {
+        once(&self.tree, || {
+            let (order, mut kruskal) = (by_weight(&self.weights), Kruskal::new(self.leaf_count));
+            for [a, b] in tabulate(order.len(), |node| self.ends[order[node] as usize]) {
+                kruskal.join(a, b);
+            }
+            let altitudes = tabulate(order.len(), |node| self.weights[order[node] as usize]);
+            Tree { parents: kruskal.parents, order, altitudes }
         })
     }
 
     /// The number of leaves, which are the graph's vertices.
     pub fn leaf_count(&self) -> usize {
-        self.parents.len() - self.ends.len()
+        self.leaf_count
     }
 
     /// The parent of each node.
     pub fn parents(&self) -> &[u32] {
-        &self.parents
+        &self.tree().parents
     }
 
     /// The weight at which each node above the leaves forms: entry `k` is node `n + k`'s.
     pub fn altitudes(&self) -> &[f64] {
-        &self.altitudes
+        &self.tree().altitudes
     }
 
-    /// The minimum spanning forest: entry `k` has the ends of the edge of node `n + k`.
-    pub fn spanning_forest(&self) -> &[[u32; 2]] {
-        &self.ends
+    /// The minimum spanning forest: item `k` has the ends of the edge of node `n + k`.
+    pub fn spanning_forest(&self) -> impl ExactSizeIterator<Item = [u32; 2]> {
+        self.tree().order.iter().map(|&edge| self.ends[edge as usize])
     }
 
     /// As one tree on the vertices in use, for programs that know no forests: the pieces are
     /// joined in order, at an infinite altitude. Gives the parents and the altitudes of all nodes.
     pub(crate) fn as_tree(&self) -> (Vec<u32>, Vec<f64>) {
-        let leaves = self.leaf_count();
+        let (leaves, own) = (self.leaf_count, self.parents());
         let is_used = |node: &usize| {
             *node >= leaves || self.domain.as_ref().is_none_or(|domain| domain.0.get(*node))
         };
         let unused = (0..leaves).filter(|leaf| !is_used(leaf)).count() as u32;
         let (mut parents, mut roots) = (Vec::with_capacity(2 * leaves), Vec::new());
-        for node in (0..self.parents.len()).filter(is_used) {
-            let is_root = self.parents[node] as usize == node;
+        for node in (0..own.len()).filter(is_used) {
+            let is_root = own[node] as usize == node;
             roots.extend(is_root.then_some(parents.len()));
-            parents.push(if is_root { parents.len() as u32 } else { self.parents[node] - unused });
+            parents.push(if is_root { parents.len() as u32 } else { own[node] - unused });
         }
-        let mut altitudes = [&vec![0.0; leaves - unused as usize][..], &self.altitudes].concat();
+        let mut altitudes = [&vec![0.0; leaves - unused as usize][..], self.altitudes()].concat();
         roots.into_iter().reduce(|joined, root| {
             let node = parents.len() as u32;
             (parents[joined], parents[root]) = (node, node);

@@ -5,9 +5,9 @@
 //! stays smaller than the border. With them, it would grow with all slices so far.
 
 use super::Slice;
-use super::kruskal::by_weight;
+use super::forest::{Link, spanning_forest};
 use crate::error::Result;
-use crate::graph::DisjointSets;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -34,30 +34,24 @@ impl HighestEdges {
         let earlier = std::mem::take(&mut self.open);
         slice.edges.splice(0..0, earlier.iter().map(|(_, ends)| *ends));
         slice.weights.splice(0..0, earlier.iter().map(|(edge, _)| f64::from_bits(edge.0)));
-        // Ids are reversed, so that a set's lowest member is in the next slice if any is.
-        let last = slice.edges.iter().map(|ends| ends[0].max(ends[1])).max().unwrap_or(0);
-        let mut sets = DisjointSets::new(last as usize + 1);
-        for [a, b, index] in by_weight(&slice.edges, &|edge| slice.weights[edge])? {
-            let roots = [a, b].map(|v| sets.find(last - v));
-            if !sets.join(roots[0], roots[1]) {
-                continue;
+        let Slice { first_vertex, vertex_count, edges, weights } = slice;
+        let reached = edges.iter().map(|ends| ends[0].max(ends[1]) as usize + 1).max().unwrap_or(0);
+        let forest = spanning_forest(&edges, &|edge| weights[edge], reached, vertex_count)?;
+        let ranked = |edge: u32| match earlier.get(edge as usize) {
+            Some((earlier, _)) => *earlier,
+            None => {
+                let ends = edges[edge as usize].map(|v| first_vertex + u64::from(v));
+                (weights[edge as usize].to_bits(), ends)
             }
-            let own = || {
-                (
-                    slice.weights[index as usize].to_bits(),
-                    [a, b].map(|v| slice.first_vertex + u64::from(v)),
-                )
-            };
-            let edge = earlier.get(index as usize).map_or_else(own, |(edge, _)| *edge);
-            match roots.map(|root| (last - root).checked_sub(slice.vertex_count as u32)) {
-                [Some(a), Some(b)] => self.open.push((edge, [a, b])),
-                _ => self.settle(edge),
-            }
-        }
+        };
+        forest.settled.into_iter().for_each(|edge| self.settle(ranked(edge)));
+        let carried = |Link { edge, ends }| (ranked(edge), ends.map(|v| v - vertex_count as u32));
+        self.open = forest.open.into_iter().map(carried).collect();
         self.open.sort_unstable_by_key(|(edge, _)| edge.1);
         Ok(())
     }
 
+    #[inline]
     fn settle(&mut self, edge: RankedEdge) {
         self.settled += 1;
         if self.highest.len() < self.wanted {

@@ -116,6 +116,13 @@ impl Weighted for Lengths<'_> {
         }
     }
 
+    #[inline(always)]
+    fn prefetch(&self, v: u32) {
+        if let Self::Stored(graph) = self {
+            graph.prefetch(v);
+        }
+    }
+
     fn rim(&self, set: &VertexSet) -> VertexSet {
         match self {
             Self::Stored(graph) => graph.rim(set),

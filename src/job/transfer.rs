@@ -84,8 +84,8 @@ fn by_corners(
             tabulate(mesh.face_count(), |face| majority(field, mesh.face(face).map(&at_corner)))
         }
         Elements::Points => {
-            let stars = Groups::collect(surface.point_count(), points.len(), |range| {
-                range.map(|corner| (points[corner], corner as u32))
+            let stars = Groups::collect(surface.point_count(), points.len(), |corner| {
+                (points[corner], corner as u32)
             });
             tabulate(stars.len(), |point| {
                 majority(

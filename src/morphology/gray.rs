@@ -5,7 +5,7 @@
 
 use super::operand::{Canvas, Tone};
 use crate::distance::list_limit;
-use crate::graph::{Bits, Graph, Level, isolated, neighbor_extremes, ones};
+use crate::graph::{Bits, Graph, Level, lane_extremes, ones};
 use crate::parallel::{Tasks, grain, vectorised};
 
 /// Vertices per task, a multiple of 64: a few rows of a large image, so that they stay in cache.
@@ -16,6 +16,8 @@ pub(super) struct GrayCanvas<'g, G, T> {
     values: Vec<T>,
     /// What a dense pass writes to; afterwards, the values before it.
     spare: Vec<T>,
+    /// The vertices that vector instructions get right.
+    interior: Bits,
     flat: bool,
     list_limit: usize,
 }
@@ -24,7 +26,9 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
     pub fn new(graph: &'g G, values: Vec<T>) -> Self {
         assert_eq!(values.len(), graph.vertex_count(), "the values belong to another graph");
         let spare = vec![T::default(); values.len()];
-        Self { graph, values, spare, flat: false, list_limit: list_limit(graph) }
+        let (interior, list_limit) =
+            (graph.lanes().interior(values.len()), list_limit(graph, values.len() / 4));
+        Self { graph, values, spare, interior, flat: false, list_limit }
     }
 
     pub fn into_values(self) -> Vec<T> {
@@ -32,18 +36,12 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
     }
 
     fn grow<const MAX: bool>(&mut self, mut steps: u32) {
-        let graph = self.graph;
-        let mut first = true;
+        let (limit, mut first) = (self.list_limit, true);
         while steps > 0 && !self.flat {
-            let changed = self.dense_pass(|values, start, out| {
-                let own = &values[start..start + out.len()];
-                out.copy_from_slice(own);
-                neighbor_extremes::<MAX, G, T>(graph, values, start / 64, out);
-                count_changes(own, out)
-            });
+            let changed = self.dense_pass::<MAX>(true, |own, best| count_changes(own, best));
             self.flat = std::mem::take(&mut first) && changed == 0;
             steps -= 1;
-            if steps > 0 && changed <= self.list_limit {
+            if steps > 0 && changed <= limit {
                 let len = self.values.len();
                 let changed = Bits::from_pairs(len, &self.values, &self.spare, |a, b| a != b);
                 return self.grow_from::<MAX>(changed.to_list(), steps);
@@ -79,36 +77,78 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
 
     /// Cuts each peak (if `MAX`, else each pit) down to its most similar neighbour.
     fn cut_lone_extremes<const MAX: bool, const MIN: bool>(&mut self) {
-        let graph = self.graph;
-        self.dense_pass(|values, start, out| {
-            out.fill(if MAX { T::LOWEST } else { T::HIGHEST });
-            neighbor_extremes::<MAX, G, T>(graph, values, start / 64, out);
-            let own = &values[start..start + out.len()];
-            out.iter_mut().zip(own).for_each(|(out, &own)| *out = own.extreme::<MIN>(*out));
-            for (index, part) in (start / 64..).zip(own.chunks(64)) {
-                for v in ones(index, isolated(graph, index, !0 >> (64 - part.len()))) {
-                    out[v as usize - start] = values[v as usize];
+        self.dense_pass::<MAX>(false, |own, best| {
+            vectorised!({
+                for (best, own) in best.iter_mut().zip(own) {
+                    *best = own.extreme::<MIN>(*best);
                 }
-            }
+            });
             0
         });
     }
 
-    /// Lets `task(values, start, out)` write the next values, and sums what it returns.
-    fn dense_pass(&mut self, task: impl Fn(&[T], usize, &mut [T]) -> usize + Sync) -> usize {
-        let tasks = self.spare.chunks_mut(TASK).enumerate();
-        let total = tasks.par_map(|(i, out)| task(&self.values, i * TASK, out)).sum();
+    /// Gives each vertex the extreme among its neighbours, and itself if `with_own` or if it has
+    /// none. Then `finish(old values, new values)` runs on each block; its results are summed.
+    fn dense_pass<const MAX: bool>(
+        &mut self,
+        with_own: bool,
+        finish: impl Fn(&[T], &mut [T]) -> usize + Sync,
+    ) -> usize {
+        let (graph, values, interior) = (self.graph, &self.values[..], &self.interior.words);
+        let one_by_one = |v: u32| {
+            let mut best = with_own.then_some(values[v as usize]);
+            graph.for_each_neighbor(
+                v,
+                #[inline(always)]
+                |w| {
+                    let other = values[w as usize];
+                    best = Some(best.map_or(other, |best| best.extreme::<MAX>(other)));
+                },
+            );
+            best.unwrap_or(values[v as usize])
+        };
+        let pass = |(task, best): (usize, &mut [T])| {
+            let (start, len) = (task * TASK, best.len());
+            if graph.lanes().seams.is_some() {
+                lane_extremes::<MAX, T>(graph.lanes(), values, start, with_own, best);
+            }
+            for (index, best) in (start / 64..).zip(best.chunks_mut(64)) {
+                let others = !interior[index] & !0 >> (64 - best.len());
+                if others == 0 {
+                    continue;
+                }
+                let used = graph.domain().map_or(!0, |domain| domain.0.words[index]);
+                let own = &values[64 * index..][..best.len()];
+                match others & !used {
+                    u64::MAX => best.copy_from_slice(own),
+                    unused => ones(0, unused).for_each(|i| best[i as usize] = own[i as usize]),
+                }
+                ones(index, others & used).for_each(|v| best[v as usize % 64] = one_by_one(v));
+            }
+            finish(&values[start..start + len], best)
+        };
+        let total = self.spare.chunks_mut(TASK).enumerate().par_map(pass).sum();
         std::mem::swap(&mut self.values, &mut self.spare);
         total
     }
 }
 
-vectorised! {
-    fn count_changes<T: Level>(before: &[T], after: &[T]) -> usize {
-        // Sums in bytes, which cannot overflow over 128 values, vectorise four times as wide.
-        let part = |(a, b): (&[T], &[T])| a.iter().zip(b).map(|(a, b)| u8::from(a != b)).sum::<u8>();
-        before.chunks(128).zip(after.chunks(128)).map(|pair| usize::from(part(pair))).sum()
-    }
+fn count_changes<T: Level>(before: &[T], after: &[T]) -> usize {
+    // Counters of one byte vectorise widest, and a task is too short to overflow them.
+    const { assert!(TASK / 64 < 256) };
+    let ((before, before_rest), (after, after_rest)) =
+        (before.as_chunks::<64>(), after.as_chunks::<64>());
+    let counts = vectorised!({
+        let mut counts = [0u8; 64];
+        for (before, after) in before.iter().zip(after) {
+            for i in 0..64 {
+                counts[i] += u8::from(before[i] != after[i]);
+            }
+        }
+        counts
+    });
+    let in_rest = before_rest.iter().zip(after_rest).filter(|(a, b)| a != b).count();
+    counts.into_iter().map(usize::from).sum::<usize>() + in_rest
 }
 
 impl<G: Graph, T: Level> Canvas for GrayCanvas<'_, G, T> {

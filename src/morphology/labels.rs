@@ -195,3 +195,62 @@ fn majority(own: u32, others: &mut Vec<u32>) -> u32 {
     }
     winner
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::distance::WeightedGraph;
+    use crate::graph::edges;
+    use crate::testing::{for_each_graph, neighbor_lists, on_every_path, random_set};
+    use fastrand::Rng;
+
+    fn random_labels(count: usize, rng: &mut Rng) -> Vec<u32> {
+        let (noisy, band) = (random_set(count, rng), rng.u32(5..200));
+        let label = |v| if noisy.contains(v) { rng.u32(..4) } else { v / band % 4 };
+        (0..count as u32).map(label).collect()
+    }
+
+    #[test]
+    fn what_survives_is_each_labels_own_opening() {
+        fn check(graph: &impl Graph, rng: &mut Rng) {
+            let count = graph.vertex_count();
+            let (labels, size) = (random_labels(count, rng), Size::half_steps(rng.u32(..6)));
+            let opening = |label| {
+                Morphology::new(graph).open(VertexSet::from_values(&labels, |l| l == label), size)
+            };
+            let kept = (0..4).map(opening).reduce(|a, b| a.union(&b)).unwrap();
+            let expected = copy_from(&labels, &nearest_by_steps(graph, &kept, u32::MAX));
+            on_every_path(|| assert_eq!(open(&Steps(graph, size), &labels).unwrap(), expected));
+
+            let unit = Vec::from_iter(edges(graph).into_iter().map(|[a, b]| (a, b, 1.0)));
+            let (unit, steps) = (WeightedGraph::undirected(count, &unit).unwrap(), rng.u32(..3));
+            assert_eq!(
+                Radius(&unit, steps.into()).cores(&labels).unwrap(),
+                Steps(graph, Size::steps(steps)).cores(&labels).unwrap()
+            );
+        }
+        for_each_graph!(39, check);
+    }
+
+    #[test]
+    fn voting_equals_its_definition() {
+        fn check(graph: &impl Graph, rng: &mut Rng) {
+            let (labels, rounds) = (random_labels(graph.vertex_count(), rng), rng.u32(..12));
+            let (lists, mut expected) = (neighbor_lists(graph), labels.clone());
+            for _ in 0..rounds {
+                let winner = |(list, &own): (&Vec<u32>, &u32)| {
+                    let mut votes = [0; 4];
+                    list.iter().for_each(|&w| votes[expected[w as usize] as usize] += 1);
+                    votes[own as usize] += 1;
+                    let most = votes.into_iter().max().unwrap();
+                    let best =
+                        Vec::from_iter((0..4).filter(|&label| votes[label as usize] == most));
+                    if best.len() == 1 { best[0] } else { own }
+                };
+                expected = lists.iter().zip(&expected).map(winner).collect();
+            }
+            on_every_path(|| assert_eq!(vote(graph, labels.clone(), rounds), expected));
+        }
+        for_each_graph!(26, check);
+    }
+}

@@ -20,6 +20,7 @@ pub use round::{RoundMorphology, RoundOperand};
 pub use size::{AsfOrder, Size};
 
 use crate::graph::{EdgeSet, Graph, VertexSet};
+use crate::parallel::once;
 use operand::{Canvas, Cross, Tone};
 use std::sync::OnceLock;
 
@@ -129,7 +130,7 @@ impl<'g, G: Graph> Morphology<'g, G> {
 
     /// The graph's edges, in the order that numbers them.
     pub fn edges(&self) -> &[[u32; 2]] {
-        self.edges.get_or_init(|| crate::graph::edges(self.graph))
+        once(&self.edges, || crate::graph::edges(self.graph)).as_slice()
     }
 }
 

@@ -1,8 +1,11 @@
 //! Otsu's threshold.
 
-use crate::graph::{Level, VertexSet};
-use crate::parallel::{BLOCK, Tasks, blocks};
+use crate::graph::{Level, VertexSet, ones};
+use crate::parallel::{BLOCK, Tasks};
 use rayon::slice::ParallelSliceMut;
+
+/// Values per task: many, since each task has a table of its own.
+const PART: usize = 32 * BLOCK;
 
 /// The threshold that best splits `values` into a dark and a bright class: the one with the
 /// largest variance between the classes, and the lowest such. Values above it are bright.
@@ -50,14 +53,21 @@ pub(crate) fn best_split<T: Level>(histogram: &[(T, usize)]) -> Option<T> {
 pub(crate) fn histogram<T: Level>(values: &[T], among: Option<&VertexSet>) -> Vec<(T, usize)> {
     let counts = |i: &usize| among.is_none_or(|set| set.0.get(*i));
     if T::SMALL {
-        let bins = T::HIGHEST.to_f64() as usize + 1;
-        let count_block = |range: std::ops::Range<usize>| {
-            let mut found = vec![0; bins];
-            range.filter(counts).for_each(|i| found[values[i].to_f64() as usize] += 1);
-            found
+        let bins = T::HIGHEST.index() + 1;
+        let count_block = |(block, values): (usize, &[T])| {
+            // Equal values in a row would each wait for one counter, so four take turns.
+            let mut found = vec![[0u32; 4]; bins];
+            for (index, values) in (block * PART / 64..).zip(values.chunks(64)) {
+                let mut count = |i: usize| found[values[i].index()][i % 4] += 1;
+                match among.map_or(!0, |set| set.0.words[index]) {
+                    u64::MAX => (0..values.len()).for_each(count),
+                    word => ones(0, word).for_each(|i| count(i as usize)),
+                }
+            }
+            found.into_iter().map(|four| four.iter().sum::<u32>() as usize).collect()
         };
         let add = |a: Vec<usize>, b: Vec<usize>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-        let found = blocks(values.len(), 32 * BLOCK).par_map(count_block).reduce(add);
+        let found = values.chunks(PART).enumerate().par_map(count_block).reduce(add);
         let bins = found.unwrap_or_default().into_iter().enumerate().filter(|bin| bin.1 > 0);
         return bins.map(|(value, count)| (T::from_f64(value as f64), count)).collect();
     }

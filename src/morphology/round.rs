@@ -166,13 +166,48 @@ impl<T: Level> Spread for Vec<T> {
 /// The vertices in the order of their values.
 fn ascending<T: Level>(values: &[T]) -> Vec<u32> {
     if T::SMALL {
-        let with_value = |v: usize| (values[v].to_f64() as u32, v as u32);
-        return Groups::collect(T::HIGHEST.to_f64() as usize + 1, values.len(), |range| {
-            range.map(with_value)
-        })
-        .items;
+        let with_value = |v: usize| (values[v].index() as u32, v as u32);
+        return Groups::collect(T::HIGHEST.index() + 1, values.len(), with_value).items;
     }
     let mut order: Vec<u32> = (0..values.len() as u32).collect();
     order.par_sort_by(|&a, &b| values[a as usize].to_f64().total_cmp(&values[b as usize].to_f64()));
     order
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::distance::WeightedGraph;
+    use crate::testing::{on_every_path, plain_dijkstra, random_arcs, random_values};
+
+    #[test]
+    fn round_operators_take_the_extreme_of_a_ball() {
+        for seed in 0..80 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let count = rng.usize(1..80);
+            let graph = WeightedGraph::undirected(count, &random_arcs(count as u32, rng)).unwrap();
+            let values = random_values(count, rng);
+            let radius = rng.choice([0.0, 0.25, 2.0, 700.0, 1e9]).unwrap();
+            let maps = Vec::from_iter((0..count as u32).map(|v| plain_dijkstra(&graph, &[v])));
+            let extremes = |values: &[u8], pick: fn(u8, u8) -> u8| {
+                let extreme = |map: &Vec<f64>| {
+                    (0..count).filter(|&w| map[w] <= radius).map(|w| values[w]).reduce(pick)
+                };
+                Vec::from_iter(maps.iter().filter_map(extreme))
+            };
+            let dilated = extremes(&values, u8::max);
+            let opened = extremes(&extremes(&values, u8::min), u8::max);
+            assert!(opened.iter().zip(&values).all(|(after, before)| after <= before));
+
+            let set = |values: &[u8]| VertexSet::from_values(values, |value| value > 0);
+            let floats = |values: &[u8]| Vec::from_iter(values.iter().map(|&v| f32::from(v)));
+            on_every_path(|| {
+                let round = RoundMorphology::new(&graph);
+                assert_eq!(round.dilate(values.clone(), radius).unwrap(), dilated);
+                assert_eq!(round.open(floats(&values), radius).unwrap(), floats(&opened));
+                assert_eq!(round.dilate(set(&values), radius).unwrap(), set(&dilated));
+                assert_eq!(round.open(set(&values), radius).unwrap(), set(&opened));
+            });
+        }
+    }
 }

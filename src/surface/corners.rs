@@ -2,7 +2,7 @@
 
 use super::{Mesh, Sides};
 use crate::graph::{Bits, Graph, Lane, Lanes, NONE, SparseLinks};
-use crate::parallel::{BLOCK, Tasks, tabulate};
+use crate::parallel::{BLOCK, Tasks, prefetch, tabulate};
 
 /// The graph of a mesh's corners. A corner is linked to the two next to it in its face, and to
 /// the corner at the same point in each face that shares one of its sides.
@@ -22,13 +22,15 @@ pub struct CornerGraph {
 impl CornerGraph {
     pub(super) fn new(mesh: &Mesh, sides: &Sides) -> Self {
         let count = mesh.corners().len();
-        let across = tabulate(count, |corner| {
-            let beyond = |side, end: usize| sides.mate(side).map_or(NONE, |m| m.corners(mesh)[end]);
-            let (ahead, behind) =
-                (beyond(corner as u32, 0), beyond(mesh.previous(corner as u32), 1));
-            [ahead, if behind == ahead { NONE } else { behind }]
-        });
-
+        let across = tabulate(
+            count,
+            #[inline(always)]
+            |corner| {
+                let ahead = sides.corner_beyond(mesh, corner as u32, 0);
+                let behind = sides.corner_beyond(mesh, mesh.previous(corner as u32), 1);
+                [ahead, if behind == ahead { NONE } else { behind }]
+            },
+        );
         let mut extra = Vec::new();
         for &(side, mate) in &sides.extra {
             let pairs = [side, mesh.next(side)].into_iter().zip(mate.corners(mesh));
@@ -40,7 +42,7 @@ impl CornerGraph {
             let large = mesh.faces().filter(|face| face.len() > 4);
             extra.extend(large.map(|face| [face.start as u32, face.end as u32 - 1]));
         }
-        let lanes = Lanes { lanes: face_lanes(mesh), irregular: None };
+        let lanes = Lanes { lanes: face_lanes(mesh), seams: None };
         Self {
             lanes,
             triangular: mesh.is_triangular(),
@@ -89,6 +91,11 @@ impl Graph for CornerGraph {
         let ends = |part: &[[u32; 2]]| part.as_flattened().iter().filter(|&&w| w != NONE).count();
         let across: usize = self.across.chunks(BLOCK).par_map(ends).sum();
         self.lanes.edge_count() + across / 2 + self.extra.link_count()
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, v: u32) {
+        prefetch(&self.across, v as usize);
     }
 
     fn lanes(&self) -> &Lanes {

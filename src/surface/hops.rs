@@ -5,7 +5,7 @@
 
 use super::{TexelPlaces, Vector};
 use crate::distance::{Rounding, Weighted};
-use crate::graph::{Bits, Graph, Grid, VertexSet};
+use crate::graph::{Graph, Grid, VertexSet};
 use crate::morphology::Morphology;
 
 pub(crate) struct Hops<'a> {
@@ -22,15 +22,8 @@ pub(crate) struct Hops<'a> {
 impl<'a> Hops<'a> {
     /// Links each vertex to those at most `most` hops away.
     pub fn new(grid: &'a Grid, places: Option<&'a TexelPlaces>, most: u32) -> Self {
-        let lanes = grid.lanes();
-        let has_all_lanes = |i: usize| {
-            let both_ways = lanes.lanes.iter().map(|lane| {
-                lane.links.words[i] & lane.links.word_at(64 * i as isize - lane.stride as isize)
-            });
-            both_ways.fold(!lanes.irregular_word(i), |all, word| all & word)
-        };
-        let interior = Morphology::new(grid)
-            .erode(VertexSet(Bits::from_words(grid.vertex_count(), has_all_lanes)), most - 1);
+        let on_all_lanes = VertexSet(grid.lanes().interior(grid.vertex_count()));
+        let interior = Morphology::new(grid).erode(on_all_lanes, most - 1);
         let rounding =
             Rounding::up_to(4.0 * f64::from(most) * places.map_or(1.0, TexelPlaces::largest));
         let mut hops = Self { grid, places, most, rounding, interior, offsets: Vec::new() };

@@ -38,6 +38,7 @@ impl Surface {
         self.surface_lengths(Elements::Points, &self.vertex_graph())
     }
 
+    #[inline]
     pub(crate) fn position(&self, elements: Elements, i: u32) -> Vector {
         match elements {
             Elements::Corners => self.point_position(self.corner_points()[i as usize]),
@@ -82,19 +83,10 @@ impl Surface {
         elements: Elements,
         graph: &impl Graph,
     ) -> Result<WeightedGraph> {
-        let arcs = |v: u32, list: &mut Vec<(u32, f64)>| self.push_edges(elements, graph, v, list);
-        Ok(WeightedGraph::from_fn(graph.vertex_count(), &arcs)?.rounded())
-    }
-
-    fn push_edges(
-        &self,
-        elements: Elements,
-        graph: &impl Graph,
-        v: u32,
-        list: &mut Vec<(u32, f64)>,
-    ) {
-        let from = self.position(elements, v);
-        graph.for_each_neighbor(v, |w| list.push((w, (self.position(elements, w) - from).norm())));
+        let positions =
+            tabulate(graph.vertex_count(), |v| <[f64; 3]>::from(self.position(elements, v as u32)));
+        let at = |v: u32| Vector::from(positions[v as usize]);
+        Ok(WeightedGraph::with_lengths(graph, |v, w| (at(v) - at(w)).norm()).rounded())
     }
 
     /// `graph`, one of this surface's, with further links straight across the surface. They keep
@@ -112,8 +104,7 @@ impl Surface {
             .domain()
             .map(|domain| VertexSet::from_fn(mesh.face_count(), |face| inside(face, domain)));
         let unfolder = Unfolder { mesh, sides: self.sides(), open: open.as_ref() };
-        let at_point =
-            |range: std::ops::Range<usize>| range.map(|corner| (points[corner], corner as u32));
+        let at_point = |corner: usize| (points[corner], corner as u32);
         let stars = (elements == Elements::Points)
             .then(|| Groups::collect(self.point_count(), points.len(), at_point));
 
@@ -129,7 +120,10 @@ impl Surface {
                 unfolder.look_from_corner(corner, list);
             }
             list.iter_mut().for_each(|(corner, _)| *corner = self.element_at(elements, *corner));
-            self.push_edges(elements, graph, v, list);
+            let from = self.position(elements, v);
+            graph.for_each_neighbor(v, |w| {
+                list.push((w, (self.position(elements, w) - from).norm()))
+            });
         };
         WeightedGraph::from_fn(graph.vertex_count(), &arcs)?.rounded().symmetric()
     }

@@ -1,6 +1,7 @@
 //! Positions and polygons, as a file stores them.
 
 use crate::error::{Result, bail};
+use crate::graph::Groups;
 use crate::parallel::{BLOCK, Tasks};
 use nalgebra::Vector3;
 use std::ops::Range;
@@ -124,12 +125,15 @@ impl Mesh {
         self.polygons.is_none()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn face_of(&self, corner: u32) -> usize {
-        self.polygons.as_ref().map_or(corner / 3, |p| p.face_of_corner[corner as usize]) as usize
+        match &self.polygons {
+            None => corner as usize / 3,
+            Some(polygons) => polygons.face_of_corner[corner as usize] as usize,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&self, corner: u32) -> u32 {
         if self.polygons.is_none() {
             return if corner % 3 == 2 { corner - 2 } else { corner + 1 };
@@ -138,13 +142,43 @@ impl Mesh {
         if corner as usize + 1 == face.end { face.start as u32 } else { corner + 1 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn previous(&self, corner: u32) -> u32 {
         if self.polygons.is_none() {
             return if corner.is_multiple_of(3) { corner + 2 } else { corner - 1 };
         }
         let face = self.face(self.face_of(corner));
         if corner as usize == face.start { face.end as u32 - 1 } else { corner - 1 }
+    }
+
+    /// Groups what `entry` gives for each corner, under a key below `keys`. It is told the corner,
+    /// and the `points` of the one before it, of itself and of the next.
+    pub(crate) fn group_corners<const N: usize>(
+        &self,
+        points: &[u32],
+        keys: usize,
+        entry: impl Fn(usize, [u32; 3]) -> (u32, [u32; N]) + Sync,
+    ) -> Groups {
+        if self.is_triangular() {
+            let triangles = points.as_chunks::<3>().0;
+            return Groups::collect_rows(
+                keys,
+                triangles.len(),
+                #[inline(always)]
+                |face| {
+                    let [a, b, c] = triangles[face];
+                    [
+                        entry(3 * face, [c, a, b]),
+                        entry(3 * face + 1, [a, b, c]),
+                        entry(3 * face + 2, [b, c, a]),
+                    ]
+                },
+            );
+        }
+        Groups::collect_rows(keys, points.len(), |corner| {
+            let around = [self.previous(corner as u32), corner as u32, self.next(corner as u32)];
+            [entry(corner, around.map(|corner| points[corner as usize]))]
+        })
     }
 
     /// The corners of triangles that tile `face`.

@@ -3,6 +3,8 @@
 mod corners;
 mod hops;
 mod measure;
+#[cfg(test)]
+mod measure_tests;
 mod mesh;
 mod sides;
 mod simple;
@@ -25,7 +27,7 @@ pub use weld::Weld;
 
 use crate::error::{Result, bail};
 use crate::graph::{GeneralGraph, Grid};
-use crate::parallel::tabulate;
+use crate::parallel::{once, tabulate};
 use std::sync::{Arc, OnceLock};
 use weld::Points;
 
@@ -147,9 +149,10 @@ impl Surface {
     }
 
     pub(crate) fn sides(&self) -> &Sides {
-        self.sides.get_or_init(|| Sides::pair(&self.mesh, self.corner_points(), self.point_count()))
+        once(&self.sides, || Sides::pair(&self.mesh, self.corner_points(), self.point_count()))
     }
 
+    #[inline]
     pub(crate) fn corner_points(&self) -> &[u32] {
         self.welded.as_ref().map_or(self.mesh.corners(), |welded| &welded.corner_points)
     }
@@ -160,10 +163,12 @@ impl Surface {
     }
 
     /// The first vertex of each point; `None` if that is the point's own number.
+    #[inline]
     pub(crate) fn first_vertices(&self) -> Option<&[u32]> {
         self.welded.as_ref().map(|welded| &welded.points.first_vertex[..])
     }
 
+    #[inline]
     pub(crate) fn point_position(&self, point: u32) -> Vector {
         self.mesh.positions()[self.first_vertex(point) as usize].into()
     }

@@ -1,7 +1,7 @@
 //! Finds the faces that share each side.
 
 use super::Mesh;
-use crate::graph::{Groups, NONE};
+use crate::graph::NONE;
 use crate::parallel::{gather, shared_u32};
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 const LARGEST_CLIQUE: usize = 16;
 
 /// A side of another face between the same two points.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mate(u32);
 
 impl Mate {
@@ -51,23 +51,23 @@ const NO_SINGLE_MATE: u32 = NONE - 1;
 impl Sides {
     /// `points` has the point of each corner.
     pub(super) fn pair(mesh: &Mesh, points: &[u32], point_count: usize) -> Self {
-        let ends = |side: u32| [points[side as usize], points[mesh.next(side) as usize]];
-        let by_lower_end = Groups::collect(point_count, points.len(), |range| {
-            range.map(|side| (ends(side as u32).into_iter().min().unwrap_or(0), side as u32))
-        });
-
+        // Each entry is the side with whether it starts at its lower end, then its higher end.
+        let entry = |side: usize, from: u32, to: u32| {
+            (from.min(to), [(side as u32) << 1 | u32::from(from <= to), from.max(to)])
+        };
+        let by_lower_end =
+            mesh.group_corners(points, point_count, |side, [_, from, to]| entry(side, from, to));
         let mut mates = vec![0; points.len()];
         let slots = shared_u32(&mut mates);
         let store = |side: u32, mate: u32| slots[side as usize].store(mate, Relaxed);
         let links = gather(point_count, |range, links| {
             let mut around: Vec<u64> = Vec::new();
             for point in range.start as u32..range.end as u32 {
-                // Each entry is the higher end, then the side, then whether it starts here.
+                let entries = by_lower_end.get(point).as_chunks::<2>().0;
                 around.clear();
-                around.extend(by_lower_end.get(point).iter().map(|&side| {
-                    let [from, to] = ends(side);
-                    u64::from(from.max(to)) << 32 | u64::from(side << 1 | u32::from(from == point))
-                }));
+                around.extend(
+                    entries.iter().map(|&[side, end]| u64::from(end) << 32 | u64::from(side)),
+                );
                 around.sort_unstable();
                 let side = |entry: u64| entry as u32 >> 1;
                 let mate = |of: u64, entry: u64| Mate::new(side(entry), (of ^ entry) & 1 == 0);
@@ -99,6 +99,16 @@ impl Sides {
     #[inline]
     pub fn mate(&self, side: u32) -> Option<Mate> {
         Some(self.mates[side as usize]).filter(|&mate| mate < NO_SINGLE_MATE).map(Mate)
+    }
+
+    /// The corner of the mate of `side` at that side's start (0) or end (1), or `NONE`.
+    #[inline(always)]
+    pub fn corner_beyond(&self, mesh: &Mesh, side: u32, end: usize) -> u32 {
+        match self.mate(side) {
+            Some(mate) if mate.is_parallel() == (end == 0) => mate.side(),
+            Some(mate) => mesh.next(mate.side()),
+            None => NONE,
+        }
     }
 
     /// The sides that belong to one face only.

@@ -13,6 +13,8 @@ type Flat = Vector2<f64>;
 
 /// The tangent of the narrowest window that is still followed: 20°, which costs at most 1.5%.
 const NARROW: f64 = 0.364;
+/// The same for links between faces, 12°: a window shows fewer centres than corners.
+const NARROW_FOR_CENTRES: f64 = 0.213;
 
 /// The most faces that one link crosses. Only long thin faces get near it.
 const MOST_FACES: usize = 48;
@@ -110,7 +112,8 @@ impl Unfolder<'_> {
         found: &mut Vec<(u32, f64)>,
     ) {
         let (mesh, Window { corners, ends, rays: [right, left] }) = (self.mesh, window);
-        let is_wide = right.perp(&left) > (NARROW * right.dot(&left)).max(0.0);
+        let narrow = if centres { NARROW_FOR_CENTRES } else { NARROW };
+        let is_wide = right.perp(&left) > (narrow * right.dot(&left)).max(0.0);
         let Some(mate) = self.sides.mate(side).filter(|_| is_wide && faces_left > 0) else {
             return;
         };

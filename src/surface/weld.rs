@@ -2,7 +2,9 @@
 
 use super::mesh::Vector;
 use crate::graph::{Bits, DisjointSets};
-use crate::parallel::{BLOCK, Tasks, blocks, gather, shared_u64, tabulate};
+use crate::parallel::{
+    BLOCK, LOOKAHEAD, Picks, Tasks, blocks, concat, prefetch, shared_u64, tabulate,
+};
 use rayon::slice::ParallelSliceMut;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -68,13 +70,16 @@ fn first_equal(positions: &[[f64; 3]]) -> Option<Vec<u32>> {
     // A slot holds half of a hash and the lowest vertex seen there plus one, or zero.
     let mut table = vec![0; (suspects.len() * 2).next_power_of_two()];
     let (mask, slots) = (table.len() - 1, shared_u64(&mut table));
-    let insert = |v: u32| {
-        let position = positions[v as usize];
-        let hash = hash(position);
+    let hashes = tabulate(suspects.len(), |i| hash(positions[suspects[i] as usize]));
+    let insert = |i: usize| {
+        prefetch(slots, hashes.get(i + LOOKAHEAD).map_or(0, |&later| later as usize & mask));
+        let (v, hash) = (suspects[i], hashes[i]);
         let entry = hash >> 32 << 32 | u64::from(v + 1);
         let mut at = hash as usize & mask;
         while let Err(held) = slots[at].compare_exchange(0, entry, Relaxed, Relaxed) {
-            if held >> 32 == entry >> 32 && positions[held as u32 as usize - 1] == position {
+            if held >> 32 == entry >> 32
+                && positions[held as u32 as usize - 1] == positions[v as usize]
+            {
                 if entry < held {
                     slots[at].fetch_min(entry, Relaxed);
                 }
@@ -84,7 +89,7 @@ fn first_equal(positions: &[[f64; 3]]) -> Option<Vec<u32>> {
         }
         at
     };
-    let places: Vec<usize> = tabulate(suspects.len(), |i| insert(suspects[i]));
+    let places = tabulate(suspects.len(), insert);
 
     let found = tabulate(places.len(), |i| table[places[i]] as u32 - 1);
     (found != suspects).then(|| {
@@ -115,12 +120,16 @@ fn suspects(positions: &[[f64; 3]]) -> Vec<u32> {
     };
     let part = cells.len().div_ceil(rayon::current_num_threads().min(8)).max(BLOCK);
     let seen = blocks(cells.len(), part).par_map(sieve).reduce(merge).unwrap_or_default();
-    gather(cells.len(), |range, found| {
-        let shared = |&v: &usize| seen[cells[v] as usize / 64][1] >> (cells[v] % 64) & 1 == 1;
+    concat(blocks(cells.len(), BLOCK).par_map(|range| {
+        let (mut found, seen) = (Picks::with_capacity(BLOCK / 4), &seen[..]);
+        for (v, &cell) in range.clone().zip(&cells[range]) {
+            found.push_if(v as u32, seen[cell as usize / 64][1] >> (cell % 64) & 1 == 1);
+        }
+        let mut found = found.into_vec();
         // A position that is not a number equals no other, and would only fill the table.
-        let comparable = |&v: &usize| !positions[v].iter().any(|x| x.is_nan());
-        found.extend(range.filter(shared).filter(comparable).map(|v| v as u32));
-    })
+        found.retain(|&v| !positions[v as usize].iter().any(|x| x.is_nan()));
+        found
+    }))
 }
 
 /// For each vertex, the first one that a chain of gaps up to `distance` leads to.

@@ -26,6 +26,12 @@ enum Spot {
     Gap(u32, [i64; 2]),
 }
 
+impl Default for Spot {
+    fn default() -> Self {
+        Self::Texel(NONE)
+    }
+}
+
 /// A side as it lies in its image, in texels.
 struct Track {
     chart: u32,
@@ -64,11 +70,13 @@ pub(super) fn link(
     });
 
     let texel_of = settle_gaps(&[&along, &across]);
-    let texels = |pairs: &[[Spot; 2]]| -> Vec<[u32; 2]> {
-        let pairs = pairs.iter().map(|pair| pair.map(&texel_of));
-        pairs.filter(|pair| !pair.contains(&NONE)).collect()
+    let texels = |pairs: &[[Spot; 2]], keep: &(dyn Fn(&[u32; 2]) -> bool + Sync)| {
+        gather(pairs.len(), |range, found| {
+            let pairs = pairs[range].iter().map(|&[a, b]| [texel_of(a), texel_of(b)]);
+            found.extend(pairs.filter(|pair| !pair.contains(&NONE) && keep(pair)));
+        })
     };
-    let mut links = texels(&across);
+    let mut links = texels(&across, &|_| true);
     facts.seam_texels = links.as_flattened().to_vec();
     for side in surface.sides().boundary().filter(|&side| charts.turns[mesh.face_of(side)] != 0) {
         let track = [walker.track(side, false)];
@@ -76,7 +84,7 @@ pub(super) fn link(
         facts.boundary_texels.extend(texels.filter(|&texel| texel != NONE));
     }
     let is_bridge = |&[a, b]: &[u32; 2]| !is_near(fill, atlas.size[0], a as usize, b as usize, 3);
-    links.extend(texels(&along).into_iter().filter(is_bridge));
+    links.extend(texels(&along, &is_bridge));
     links
 }
 
@@ -118,19 +126,27 @@ impl Walker<'_> {
 
     /// The chart's texel at `at`, or else its nearest one around, on the inner side if possible.
     fn nearest(&self, chart: u32, at: Vector2<f64>, inward: Vector2<f64>) -> Spot {
-        let [x, y] = [at.x.floor() as i64, at.y.floor() as i64];
+        let [x, y] = [floor(at.x), floor(at.y)];
         let covered = |cell: &[i64; 2]| self.coverage.contains(chart, *cell);
+        let binding = self.charts.list[chart as usize].binding;
+        if covered(&[x, y]) {
+            return Spot::Texel(self.atlas.texel(binding, [x, y]));
+        }
         let cost = |&[x, y]: &[i64; 2]| {
             let offset = Vector2::new(x as f64 + 0.5, y as f64 + 0.5) - at;
             offset.norm_squared() + if offset.dot(&inward) < 0.0 { 8.0 } else { 0.0 }
         };
         let around = (0..9).map(|i| [x + i % 3 - 1, y + i / 3 - 1]).filter(covered);
-        let cell = Some([x, y])
-            .filter(covered)
-            .or_else(|| around.min_by(|a, b| cost(a).total_cmp(&cost(b))));
-        let binding = self.charts.list[chart as usize].binding;
+        let cell = around.min_by(|a, b| cost(a).total_cmp(&cost(b)));
         cell.map_or(Spot::Gap(chart, [x, y]), |cell| Spot::Texel(self.atlas.texel(binding, cell)))
     }
+}
+
+/// Without the call that `f64::floor` is on the oldest processors that we compile for.
+#[inline]
+fn floor(x: f64) -> i64 {
+    let whole = x as i64;
+    whole - i64::from(whole as f64 > x)
 }
 
 /// The middle of each piece of a side, from 0 to 1, once it is cut at the texel borders of all
@@ -171,8 +187,7 @@ fn settle_gaps(links: &[&[[Spot; 2]]]) -> impl Fn(Spot) -> u32 + Sync + use<> {
             _ => {}
         }
     }
-    let neighbors =
-        Groups::collect(gaps.len(), between.len(), |range| between[range].iter().copied());
+    let neighbors = Groups::collect(gaps.len(), between.len(), |link| between[link]);
     let mut queue = std::collections::VecDeque::from(queue);
     while let Some(gap) = queue.pop_front() {
         for &next in neighbors.get(gap) {
@@ -190,6 +205,10 @@ fn settle_gaps(links: &[&[[Spot; 2]]]) -> impl Fn(Spot) -> u32 + Sync + use<> {
 
 /// Whether at most `steps` grid links lead from `a` to `b`.
 fn is_near(fill: &Fill, width: usize, a: usize, b: usize, steps: usize) -> bool {
+    let (low, gap) = (a.min(b), a.abs_diff(b));
+    if steps > 0 && ((gap == 1 && fill.right.get(low)) || (gap == width && fill.down.get(low))) {
+        return true;
+    }
     let apart = (a % width).abs_diff(b % width) + (a / width).abs_diff(b / width);
     if apart == 0 || apart > steps {
         return apart == 0;

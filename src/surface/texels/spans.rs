@@ -35,24 +35,44 @@ pub(super) struct Fill {
     pub wrapped: Vec<[u32; 2]>,
 }
 
-/// The rows of each chart, in order.
-pub(super) struct Coverage(Vec<Vec<Span>>);
+/// The rows of each chart.
+pub(super) struct Coverage(Vec<Rows>);
+
+struct Rows {
+    spans: Vec<Span>,
+    /// For each line from the first span's on, its first span.
+    starts: Vec<u32>,
+}
+
+impl Rows {
+    fn new(mut spans: Vec<Span>) -> Self {
+        spans.retain(|span| !span.overlap);
+        let mut starts = Vec::new();
+        for (i, span) in spans.iter().enumerate() {
+            starts.resize((span.line - spans[0].line) as usize + 1, i as u32);
+        }
+        Self { spans, starts }
+    }
+}
 
 impl Coverage {
     /// Whether `chart` covers the centre of the texel at `[x, y]`, before wrapping.
+    #[inline]
     pub fn contains(&self, chart: u32, [x, y]: [i64; 2]) -> bool {
-        let spans = &self.0[chart as usize];
-        let found = spans.get(spans.partition_point(|span| (span.line, span.end) <= (y, x)));
-        found.is_some_and(|span| span.line == y && span.first <= x)
+        let Rows { spans, starts } = &self.0[chart as usize];
+        let line = spans.first().map_or(0, |first| y - first.line) as usize;
+        let Some(&start) = starts.get(line) else { return false };
+        let end = starts.get(line + 1).map_or(spans.len(), |&end| end as usize);
+        let row = &spans[start as usize..end];
+        row.get(row.partition_point(|span| span.end <= x)).is_some_and(|span| span.first <= x)
     }
 }
 
 pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
     let spans = |axis| charts.list.iter().par_map(|chart| spans(chart, axis)).collect::<Vec<_>>();
-    let (mut rows, columns) = (spans(0), spans(1));
-    let blank = Bits::new(atlas.texel_count());
-    let (mut covered, mut shared, mut links) =
-        (blank.clone(), blank.clone(), [blank.clone(), blank]);
+    let (rows, columns) = (spans(0), spans(1));
+    let blank = || Bits::new(atlas.texel_count());
+    let (mut covered, mut shared, mut links) = (blank(), blank(), [blank(), blank()]);
     let mut wrapped = Vec::new();
 
     for (axis, all_spans) in [&rows, &columns].into_iter().enumerate() {
@@ -88,8 +108,11 @@ pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
     let below = |i: usize| covered.word_at((i * 64 + atlas.size[0]) as isize);
     down.combine(&Bits::from_words(covered.len(), |i| covered.words[i] & below(i)), |a, b| a & b);
     wrapped.retain(|ends| ends.iter().all(|&texel| covered.get(texel as usize)));
-    rows.iter_mut().for_each(|spans| spans.retain(|span| !span.overlap));
-    (Fill { covered, shared, right, down, wrapped }, Coverage(rows))
+
+    (
+        Fill { covered, shared, right, down, wrapped },
+        Coverage(rows.into_iter().map(Rows::new).collect()),
+    )
 }
 
 /// The spans of `chart` along `axis`, in order.
@@ -170,17 +193,24 @@ fn transpose(columns: &Bits, [width, height]: [usize; 2]) -> Bits {
         for (column, word) in (x..width).zip(&mut block) {
             *word = columns.word_at((column * height + y) as isize);
         }
-        // Swap the off-diagonal quarters of the block, then of each quarter, and so on.
-        let mut mask = u64::from(u32::MAX);
-        for half in [32, 16, 8, 4, 2, 1] {
-            for i in (0..64).filter(|i| i & half == 0) {
-                let differ = (block[i] >> half ^ block[i + half]) & mask;
-                block[i] ^= differ << half;
-                block[i + half] ^= differ;
-            }
-            mask ^= mask << (half / 2);
+        if block != [0; 64] && block != [!0; 64] {
+            transpose_block(&mut block);
         }
         (y..height).zip(block).for_each(|(row, word)| rows.or_word_at(row * width + x, word));
     }
     rows
+}
+
+/// Swaps the off-diagonal quarters of the block, then those of each quarter, and so on.
+fn transpose_block(block: &mut [u64; 64]) {
+    let mut mask = u64::from(u32::MAX);
+    for half in [32, 16, 8, 4, 2, 1] {
+        for (upper, lower) in block.chunks_mut(2 * half).map(|rows| rows.split_at_mut(half)) {
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let differ = (*upper >> half ^ *lower) & mask;
+                (*upper, *lower) = (*upper ^ differ << half, *lower ^ differ);
+            }
+        }
+        mask ^= mask << (half / 2);
+    }
 }

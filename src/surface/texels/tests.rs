@@ -147,7 +147,28 @@ fn the_texels_are_those_whose_centres_a_face_covers() {
 
 #[test]
 fn padding_copies_the_nearest_chart_texel() {
-    let mut pairs = nearest_chart_texels(&VertexSet::from_ids(14, [0, 7, 6]), [7, 2], 2).unwrap();
-    pairs.sort_unstable();
-    assert_eq!(pairs, [[1, 0], [2, 0], [4, 6], [5, 6], [8, 7], [9, 7], [11, 6], [12, 6], [13, 6]]);
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let [width, height] = [rng.u32(1..140), rng.u32(1..20)];
+        let count = (width * height) as usize;
+        let covered = VertexSet::from_ids(count, (0..rng.u8(..9)).map(|_| rng.u32(..count as u32)));
+        let reach = rng.choice([0, 1, 4, 12, 13, u32::MAX]).unwrap();
+        let gaps =
+            |a: u32, b: u32| [(a % width).abs_diff(b % width), (a / width).abs_diff(b / width)];
+        let distance = |a, b| f64::from(gaps(a, b)[0]).hypot(gaps(a, b)[1].into());
+
+        let size = [width, height].map(|side| side as usize);
+        let pairs = nearest_chart_texels(&covered, size, reach).unwrap();
+        let is_near =
+            |texel| covered.iter().any(|chart| gaps(texel, chart).iter().all(|&gap| gap <= reach));
+        let padded = VertexSet::from_fn(count, is_near).difference(&covered);
+        assert_eq!(pairs.len(), padded.count(), "seed {seed}");
+        for [texel, source] in pairs {
+            assert!(padded.contains(texel) && covered.contains(source));
+            // Rings are square, so far from the charts they can miss the very nearest.
+            let slack = if reach <= 12 { 1.0 + 1e-9 } else { 2f64.sqrt() };
+            let is_no_nearer = |other| distance(texel, source) <= slack * distance(texel, other);
+            assert!(covered.iter().all(is_no_nearer), "seed {seed}");
+        }
+    }
 }

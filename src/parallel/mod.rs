@@ -1,9 +1,13 @@
 //! Small tools for sharing work and memory between threads.
 
+mod cpu;
+
+pub(crate) use cpu::{LOOKAHEAD, Picks, prefetch, vectorised, with_best_instructions};
+
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, AtomicU64};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use zerocopy::{FromBytes, IntoBytes};
 
 /// A size of task: `tuned` in a real build, and `tiny` in unit tests, so that small random
@@ -64,13 +68,15 @@ pub(crate) fn tabulate_by<T: Clone + Default + Send>(
 ) -> Vec<T> {
     let mut values = vec![T::default(); len];
     values.chunks_mut(task).enumerate().par_each(|(block, part)| {
-        part.iter_mut().zip(block * task..).for_each(|(value, i)| *value = f(i));
+        for (i, value) in part.iter_mut().enumerate() {
+            *value = f(block * task + i);
+        }
     });
     values
 }
 
 /// What `fill` pushes for each block of `0..len`, in order.
-pub(crate) fn gather<T: Copy + Send + Sync>(
+pub(crate) fn gather<T: Copy + Default + Send + Sync>(
     len: usize,
     fill: impl Fn(Range<usize>, &mut Vec<T>) + Sync,
 ) -> Vec<T> {
@@ -82,8 +88,20 @@ pub(crate) fn gather<T: Copy + Send + Sync>(
 }
 
 /// The `parts` end to end.
-pub(crate) fn concat<T: Copy + Send + Sync>(parts: impl Iterator<Item = Vec<T>>) -> Vec<T> {
-    parts.collect::<Vec<_>>().concat()
+pub(crate) fn concat<T: Copy + Default + Send + Sync>(
+    parts: impl Iterator<Item = Vec<T>>,
+) -> Vec<T> {
+    let mut parts: Vec<_> = parts.collect();
+    let total = parts.iter().map(Vec::len).sum();
+    if parts.len() == 1 {
+        return parts.swap_remove(0);
+    } else if total < 8 * BLOCK {
+        return parts.concat();
+    }
+    let mut all = vec![T::default(); total];
+    let targets = split(&mut all, parts.iter().map(Vec::len));
+    targets.into_iter().zip(&parts).par_each(|(to, from)| to.copy_from_slice(from));
+    all
 }
 
 /// Cuts `slice` into consecutive parts of the given lengths.
@@ -101,12 +119,11 @@ pub(crate) fn shared_u64(values: &mut [u64]) -> &[AtomicU64] {
     <[AtomicU64]>::mut_from_bytes(values.as_mut_bytes()).expect("atomics are laid out as integers")
 }
 
-/// Compiles a function twice and picks the AVX2 version at run time where the processor has it.
-macro_rules! vectorised {
-    ($function:item) => {
-        #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-        $function
-    };
+/// The value of `cell`. Unlike `get_or_init` it holds no lock while `make` runs, since a thread
+/// that waits for its tasks may be handed another one that needs the same cell.
+pub(crate) fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
 }
-
-pub(crate) use vectorised;

@@ -1,0 +1,106 @@
+//! How close lengths on the surface come to the true ones.
+
+use super::*;
+use crate::distance::{DeltaStepping, Weighted};
+use crate::graph::{Adjacency, VertexSet};
+use crate::morphology::RoundMorphology;
+use crate::testing::sheet;
+use fastrand::Rng;
+
+fn icosphere(subdivisions: u32) -> Mesh {
+    let phi = (1.0 + 5f64.sqrt()) / 2.0;
+    let corner = |i: usize| {
+        let mut corner = [0.0, [1.0, -1.0][i % 2], [phi, -phi][i / 2 % 2]];
+        corner.rotate_left(i / 4);
+        Vector::from(corner)
+    };
+    let triples = (0..12 * 12 * 12).map(|i| [i / 144, i / 12 % 12, i % 12]);
+    let is_face = |t: &[Vector; 3]| (0..3).all(|i| (t[i] - t[(i + 1) % 3]).norm() < 2.1);
+    let faces = triples.filter(|[a, b, c]| a < b && b < c).map(|t| t.map(corner)).filter(is_face);
+    let mut faces: Vec<_> = faces.map(|face| face.map(|corner| corner.normalize())).collect();
+    for _ in 0..subdivisions {
+        let quarters = |[a, b, c]: [Vector; 3]| {
+            let [ab, bc, ca] = [a + b, b + c, c + a].map(|middle| middle.normalize());
+            [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
+        };
+        faces = faces.into_iter().flat_map(quarters).collect();
+    }
+    let triangles = (0..faces.len() as u32).map(|face| [0, 1, 2].map(|i| 3 * face + i)).collect();
+    Mesh::from_triangles(faces.as_flattened().iter().map(|&at| at.into()).collect(), triangles)
+        .unwrap()
+}
+
+fn distances(graph: &impl Weighted, source: u32) -> Vec<f64> {
+    DeltaStepping::new().run(graph, &[source]).unwrap().into_distances()
+}
+
+#[test]
+fn distances_on_a_sphere_are_within_one_percent_on_average_and_three_at_worst() {
+    let surface = Surface::new(icosphere(6), Weld::Exact);
+    assert_eq!(surface.point_count(), 40_962);
+    let links = surface.geodesic_graph().unwrap();
+    for source in [0, 12_345] {
+        let angle = |v| surface.point_position(v).angle(&surface.point_position(source));
+        let far = (0..).zip(distances(&links, source)).filter(|&(v, _)| angle(v) > 0.2);
+        let errors: Vec<f64> = far.map(|(v, found)| (found / angle(v) - 1.0).abs()).collect();
+        assert!(errors.iter().sum::<f64>() / (errors.len() as f64) < 0.01);
+        assert!(errors.iter().all(|&error| error < 0.03));
+    }
+}
+
+/// A square of side 2 around the origin, folded along its middle. Gives each vertex's flat place.
+fn folded_square(cells: [u32; 2], unevenness: f64) -> (Mesh, Vec<[f64; 2]>) {
+    let (grid, rng) = (sheet(cells[0], cells[1]), &mut Rng::with_seed(1));
+    let mut place = |at: f64, cells: u32| {
+        let centred = 2.0 * at - f64::from(cells);
+        let shaken = centred + (rng.f64() - 0.5) * unevenness * f64::from(centred != 0.0);
+        let even = shaken / f64::from(cells);
+        even * even.abs().powf(unevenness)
+    };
+    let flat: Vec<_> =
+        grid.positions().iter().map(|at| [0, 1].map(|i| place(at[i], cells[i]))).collect();
+    let folded = flat.iter().map(|&[x, y]| [0.6 * x, y, 0.8 * x.abs()]).collect();
+    (Mesh::from_corners(folded, grid.corners().to_vec(), None).unwrap(), flat)
+}
+
+#[test]
+fn a_dilated_point_is_the_same_disc_however_the_shape_is_meshed() {
+    const RADIUS: f64 = 0.7;
+    for (cells, unevenness) in [([10, 10], 0.0), ([90, 90], 0.0), ([80, 16], 0.0), ([40, 40], 0.7)]
+    {
+        let (mesh, flat) = folded_square(cells, unevenness);
+        let centre = flat.iter().position(|&at| at == [0.0; 2]).unwrap() as u32;
+        let links = Surface::new(mesh, Weld::Exact).geodesic_graph().unwrap();
+        let point = VertexSet::from_ids(flat.len(), [centre]);
+        let disc = RoundMorphology::new(&links).dilate(point, RADIUS).unwrap();
+        for (v, [x, y]) in (0..).zip(flat) {
+            // That is less than the shortest edge of the finest mesh.
+            let (distance, slack) = (x.hypot(y), 0.02 * RADIUS);
+            assert!(distance <= RADIUS + 1e-6 || !disc.contains(v), "{cells:?}");
+            assert!(distance >= RADIUS - slack || disc.contains(v), "{cells:?}");
+        }
+    }
+}
+
+#[test]
+fn corners_and_faces_are_measured_as_well_as_points() {
+    let surface = Surface::new(sheet(30, 30), Weld::Exact);
+    let on_corners = surface.surface_lengths(Elements::Corners, &surface.corner_graph()).unwrap();
+    let on_faces = surface.surface_lengths(Elements::Faces, &surface.face_graph()).unwrap();
+    for (elements, links) in [(Elements::Corners, on_corners), (Elements::Faces, on_faces)] {
+        for (v, found) in (0..).zip(distances(&links, 931)) {
+            let straight = (surface.position(elements, v) - surface.position(elements, 931)).norm();
+            assert!(found >= straight - 1e-6, "{elements:?}");
+            assert!(straight < 5.0 || found <= 1.03 * straight, "{elements:?} {found} {straight}");
+        }
+    }
+}
+
+#[test]
+fn distances_on_an_image_are_at_most_1_4_percent_too_long() {
+    let grid = Grid::image(90, 70, Adjacency::Four).unwrap();
+    for (v, found) in (0..).zip(distances(&Hops::new(&grid, None, 4), 0)) {
+        let straight = f64::from(v % 90).hypot(f64::from(v / 90));
+        assert!((straight - 1e-6..=1.014 * straight).contains(&found));
+    }
+}
