@@ -22,7 +22,7 @@ def is_set(mask: ArrayLike) -> NDArray[np.bool_]:
     return np.asarray((array > 0) | (array < 0))
 
 
-def plain_markers(markers: ArrayLike, background: object) -> ArrayLike:
+def plain_markers(markers: ArrayLike, background: float | str | None) -> ArrayLike:
     """`markers`, blank where they are hidden."""
     blank = 0 if background is None or isinstance(background, str) else background
     return np.asarray(np.ma.filled(markers, blank))

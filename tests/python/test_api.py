@@ -25,7 +25,8 @@ NO_REGION = 2**32 - 1
 
 
 def assert_identical(found, expected):
-    assert_array_equal(found, expected, strict=True)
+    assert (found.dtype, found.shape) == (expected.dtype, expected.shape)
+    assert_array_equal(found, expected)
 
 
 def frozen(array):

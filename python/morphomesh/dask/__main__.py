@@ -1,0 +1,83 @@
+"""`python -m morphomesh.dask`: the `filter` command's batches, on a Dask cluster."""
+
+import argparse
+import json
+import sys
+from collections import Counter
+from itertools import takewhile
+from typing import Any
+
+from morphomesh._options import SWITCHES, BatchOptions, flag_name
+from morphomesh.dask import FileResult, filter_files
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m morphomesh.dask",
+        usage="%(prog)s INPUT... -o FOLDER STEP... [--cluster ADDRESS] [OPTION...]",
+        description="Filter meshes, images or folders of them on a Dask cluster. The inputs come "
+        "first. The steps, such as --asf 2, are those of `morphomesh filter`.",
+        epilog="Exit status: 0 done, 1 a problem with a file or the cluster, 2 wrong usage.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="FOLDER", help="the folder to write to")
+    add("--cluster", metavar="ADDRESS", help="the scheduler [default: start a local cluster]")
+    add("--format", metavar="EXTENSION", help="of the outputs [default: each input's own]")
+    add("--skip-existing", action="store_true", help="pass over inputs whose output exists")
+    add("--retries", type=int, default=2, metavar="N", help="after an I/O error [default: 2]")
+    add("--threads", type=int, metavar="N", help="for each file [default: 1]")
+    add("--json", action="store_true", help="print one JSON object for each input on stdout")
+    add("-q", "--quiet", action="store_true", help="print only errors")
+    shared = parser.add_argument_group("as in `morphomesh filter --help`")
+    for name in sorted(BatchOptions.__annotations__.keys() - {"threads"}):
+        how: dict[str, Any] = {"action": "store_true"} if name in SWITCHES else {"metavar": "VALUE"}
+        if name == "channel":
+            how["action"] = "append"
+        shared.add_argument(flag_name(name), dest=name, default=argparse.SUPPRESS, **how)
+    return parser
+
+
+def _as_json(result: FileResult) -> str:
+    """The object that the command prints for a file of a batch."""
+    if result.status == "done":
+        return json.dumps(result.report)
+    if result.status == "skipped":
+        facts: dict[str, object] = {"skipped": True, "outputs": [str(result.output)]}
+    else:
+        facts = {"error": result.error, "outputs": []}
+    return json.dumps({"input": str(result.input), **facts})
+
+
+def main(args: list[str]) -> int:
+    parser = _parser()
+    # With the inputs first, whatever the parser does not know is the steps, in their order.
+    inputs = list(takewhile(lambda arg: not arg.startswith("-"), args))
+    parsed, steps = parser.parse_known_args(args[len(inputs) :])
+    if not inputs:
+        parser.error("name the inputs first, before any flag")
+    options = vars(parsed)
+    wants_json, quiet = options.pop("json"), options.pop("quiet")
+    try:
+        results = filter_files(inputs, steps=" ".join(steps), progress=not quiet, **options)
+    except (ValueError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, ValueError) else 1
+    except KeyboardInterrupt:
+        print("interrupted; go on with --skip-existing", file=sys.stderr)
+        return 130
+
+    for result in results:
+        if result.error:
+            print(f"error: {result.error}", file=sys.stderr)
+        if wants_json:
+            print(_as_json(result))
+    counts = Counter(result.status for result in results)
+    if not quiet:
+        summary = f"{counts['done']} done, {counts['skipped']} skipped, {counts['failed']} failed"
+        print(summary, file=sys.stderr)
+    return 1 if counts["failed"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,253 @@
+"""One filter on many files, as one Dask task for each."""
+
+# mypy: allow-untyped-calls
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterable, Mapping
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+from uuid import uuid4
+
+import numpy as np
+from dask.system import CPU_COUNT
+from distributed import Client, KilledWorker, LocalCluster, as_completed
+from distributed.deploy.cluster import Cluster
+
+from morphomesh import _native
+from morphomesh._convert import lend
+from morphomesh._files import filter_file
+from morphomesh._options import (
+    BatchOptions,
+    Report,
+    StrPath,
+    array_command,
+    flags,
+    refuse_unknown,
+    step_flags,
+    thread_count,
+)
+from morphomesh.dask._plan import Item, plan
+from morphomesh.dask._progress import show_progress
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# The scheduler knows of at most this many files at a time, so its memory does not grow with a
+# batch. They are sent in portions, since each message has a cost of its own.
+WINDOW = 32_768
+PORTION = 1024
+
+
+@dataclass(frozen=True)
+class FileResult:
+    """What became of one input."""
+
+    input: Path
+    output: Path
+    status: Literal["done", "skipped", "failed"]
+    report: Report | None = None
+    """What `--json` prints, if it is done."""
+    error: str | None = None
+    """The message, if it failed."""
+
+
+def filter_files(
+    inputs: StrPath | Iterable[StrPath],
+    output: StrPath,
+    steps: str = "",
+    *,
+    cluster: str | Client | Cluster | None = None,
+    format: str | None = None,
+    skip_existing: bool = False,
+    retries: int = 2,
+    progress: bool | Callable[[FileResult], object] = True,
+    **options: Unpack[BatchOptions],
+) -> list[FileResult]:
+    """Filters files on a Dask cluster, and returns one result for each, in their order.
+
+    A file that fails does not stop the others. What is wrong for all, such as a bad step or two
+    inputs with one output, raises `ValueError` before any work starts. Losing the scheduler raises
+    `ConnectionError`. The client and the workers must see the files under the same paths.
+
+    Args:
+        inputs: Meshes, images, or folders of them.
+        output: The folder to write to. It is created, and gets the subfolders of input folders.
+        steps: As for `morphomesh.filter`.
+        cluster: A scheduler's address, a `Client` or a cluster, which is left running. By default
+            a local cluster is started for the call.
+        format: The extension of the outputs; by default each input's own.
+        skip_existing: Whether to pass over inputs whose output exists, to resume a batch.
+        retries: How often a file is tried again after an `OSError`.
+        progress: Whether to count files on stderr, or a function to call with each result.
+        **options: Those of `morphomesh.filter_file`, but for `in_place` and the preview.
+            `threads` is for each file, and 1 by default.
+    """
+    if "in_place" in options:
+        raise TypeError(
+            "a cluster cannot work in place: a file tried again would be filtered twice"
+        )
+    refuse_unknown(options, BatchOptions)
+    if retries < 0:
+        raise ValueError(f"retries must be 0 or more, not {retries}")
+    portable = _for_workers(options)
+    _check_usage(steps, portable)
+    items = plan([inputs] if isinstance(inputs, (str, os.PathLike)) else inputs, output, format)
+
+    results: dict[Path, FileResult] = {}
+    failed = 0
+
+    def hear(result: FileResult) -> None:
+        nonlocal failed
+        results[result.output] = result
+        failed += result.status == "failed"
+        if callable(progress):
+            progress(result)
+        elif progress:
+            show_progress(len(results), failed, len(items))
+
+    for item in items:
+        if skip_existing and item.output.is_file():
+            hear(FileResult(*item, "skipped"))
+    if waiting := [item for item in items if item.output not in results]:
+        with ExitStack() as stack:
+            # Also after an interruption, since a resumed batch could not find these clashes.
+            stack.callback(_withdraw_clashes, results)
+            client = _connect(cluster, portable["threads"], stack)
+            running = stack.enter_context(closing(_run(client, waiting, steps, portable, retries)))
+            for result in running:
+                hear(result)
+    return [results[item.output] for item in items]
+
+
+def _for_workers(options: Mapping[str, Any]) -> dict[str, Any]:
+    """`options` with one thread unless they say otherwise, and with absolute paths."""
+    threads = options.get("threads")
+    portable = {**options, "threads": 1 if threads is None else thread_count(threads)}
+    for name, value in options.items():
+        # A mask or a texture may also be named by a word, which has no extension.
+        may_be_file = name in ("mask", "texture") and value and Path(value).suffix
+        if (may_be_file and os.path.isfile(value)) or (name == "scratch" and value):
+            portable[name] = Path(value).absolute()
+    return portable
+
+
+def _check_usage(steps: str, options: Mapping[str, Any]) -> None:
+    """Lets the engine read the flags, so that a slip is one error and not one for each file."""
+    # Whether a channel exists depends on the file.
+    given = step_flags(steps) + flags({**options, "channel": None})
+    _native.census(array_command("filter", given), lend(np.zeros(1)))
+
+
+def _connect(cluster: str | Client | Cluster | None, threads: int, stack: ExitStack) -> Client:
+    """A client for `cluster`. What is opened here is closed with `stack`."""
+    if isinstance(cluster, Client):
+        return cluster
+    if cluster is None:
+        # The engine releases the GIL, so threads do as well as processes. They also start at once,
+        # and a script needs no `__main__` guard for them.
+        local = LocalCluster(
+            processes=False,
+            n_workers=1,
+            threads_per_worker=max(1, CPU_COUNT // (threads or CPU_COUNT)),
+            memory_limit=0,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        )
+        cluster = stack.enter_context(local)
+    client = Client(cluster, set_as_default=False)
+    stack.callback(client.close)
+    return client
+
+
+def _run(
+    client: Client, items: list[Item], steps: str, options: dict[str, Any], retries: int
+) -> Generator[FileResult, None, None]:
+    """Yields each result as it comes. If it is closed early, what has not started is dropped."""
+    batch, unsent = uuid4().hex, enumerate(items)
+    pending: dict[Any, Item] = {}
+    finished = as_completed(loop=client.loop)
+    try:
+        while True:
+            while len(pending) + PORTION <= WINDOW and (portion := dict(islice(unsent, PORTION))):
+                futures = client.map(
+                    _filter_one,
+                    [str(item.input) for item in portion.values()],
+                    [str(item.output) for item in portion.values()],
+                    key=[f"filter_file-{batch}{number:08x}" for number in portion],
+                    retries=retries,
+                    steps=steps,
+                    options=options,
+                )
+                pending.update(zip(futures, portion.values(), strict=True))
+                finished.update(futures)
+            if not pending:
+                return
+            ready = finished.next_batch()
+            for future, answer in zip(ready, _gather(client, ready), strict=True):
+                item = pending.pop(future)
+                future.release()
+                yield _result(item, answer)
+    finally:
+        for future in pending:
+            future.release()
+
+
+def _gather(client: Client, futures: list[Any]) -> list[object]:
+    """The answer or the exception of each of `futures`; in one round trip if none has raised."""
+    try:
+        return list(client.gather(futures))
+    except CancelledError as error:
+        raise ConnectionError(
+            "the scheduler was lost, or dropped the batch; resume by skipping existing outputs"
+        ) from error
+    except Exception as error:
+        return [error] if len(futures) == 1 else [_gather(client, [one])[0] for one in futures]
+
+
+def _filter_one(input: str, output: str, steps: str, options: dict[str, Any]) -> Report | str:
+    """The task. It returns the message of a failure that would only recur, and raises others."""
+    os.makedirs(os.path.dirname(output), exist_ok=True)
+    try:
+        return filter_file(input, output, steps, **options)
+    except ValueError as error:
+        return str(error)
+
+
+def _result(item: Item, answer: object) -> FileResult:
+    if isinstance(answer, dict):
+        return FileResult(*item, "done", report=answer)
+    if isinstance(answer, KilledWorker):
+        message = f"{item.input}: each worker that tried it died, perhaps for lack of memory"
+    elif isinstance(answer, (str, OSError)):
+        message = str(answer)
+    else:
+        message = f"{item.input}: {type(answer).__name__}: {answer}"
+    return FileResult(*item, "failed", error=message)
+
+
+def _withdraw_clashes(results: dict[Path, FileResult]) -> None:
+    """Fails the models that wrote a texture or a material file of the same name.
+
+    Those names are only known once a model is read. The models are removed, since one of them
+    would show the other's texture, and a resumed batch would keep it.
+    """
+    writers = defaultdict(list)
+    for result in results.values():
+        for path in result.report["outputs"] if result.report else ():
+            writers[path].append(result)
+    for path, rivals in writers.items():
+        if len(rivals) > 1:
+            names = " and ".join(sorted(str(rival.input) for rival in rivals))
+            error = f"{path} was written for {names}; rename one of the inputs"
+            for rival in rivals:
+                rival.output.unlink(missing_ok=True)
+                results[rival.output] = FileResult(rival.input, rival.output, "failed", error=error)
