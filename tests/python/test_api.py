@@ -217,6 +217,11 @@ class TestTypesAndLayouts:
         with pytest.raises(ValueError, match="cannot be kept exactly"):
             morphomesh.filter(values * 4, "dilate 1")
 
+    @pytest.mark.parametrize("dtype", ["int64", "uint64"])
+    def test_large_integers_are_exact_in_every_channel(self, dtype):
+        image = np.array(range(2**52, 2**52 + 12), dtype).reshape(2, 2, 3)
+        assert_identical(morphomesh.filter(image, "open 0"), image)
+
     @pytest.mark.parametrize("layout", LAYOUTS)
     def test_every_layout_of_an_image(self, rng, layout):
         image, mask = rng.random((9, 14, 3)), rng.random((9, 14)) < 0.8
