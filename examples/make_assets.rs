@@ -180,11 +180,9 @@ fn ball(folder: &Path) -> Outcome {
         for node in 0..(CELLS + 1).pow(2) {
             let at =
                 [node % (CELLS + 1), node / (CELLS + 1)].map(|step| step as f64 / CELLS as f64);
-            let (p, [x, y], count) = (
-                chart.point(at).map(|x| (x * 1e5).round() / 1e5 + 0.0),
-                chart.texel(at),
-                numbers.len(),
-            );
+            let p = chart.point(at).map(|x| (x * 1e5).round() / 1e5 + 0.0);
+            let [x, y] = chart.texel(at);
+            let count = numbers.len();
             let number = *numbers.entry(format!("{p:?}")).or_insert(count + 1);
             if number > count {
                 writeln!(points, "v {} {} {}", p.x, p.y, p.z)?;

@@ -145,8 +145,9 @@ impl ComponentTree {
         assert_eq!(levels.len(), graph.vertex_count(), "the values belong to another graph");
         let mut parents = vec![0; levels.len()];
         let flood_block = |(block, (parents, levels)): (usize, (&mut [u32], &[u32]))| {
-            let (first, len, mut crossing) =
-                ((block * TREE_BLOCK) as u32, levels.len() as u32, Vec::new());
+            let first = (block * TREE_BLOCK) as u32;
+            let len = levels.len() as u32;
+            let mut crossing = Vec::new();
             Flood::run(levels, level_count, parents, |v, flood| {
                 graph.for_each_neighbor(first + v, |w| match w.wrapping_sub(first) {
                     local if local < len => flood.encounter(local),
@@ -184,8 +185,8 @@ impl ComponentTree {
             .iter_mut()
             .for_each(|node| *node = affected.rank(&ranks, *node as usize));
         let links = Groups::of_edges(nodes.len(), &edges);
-        let (levels, mut merged) =
-            (tabulate(nodes.len(), |i| self.levels[nodes[i] as usize]), vec![0; nodes.len()]);
+        let levels = tabulate(nodes.len(), |i| self.levels[nodes[i] as usize]);
+        let mut merged = vec![0; nodes.len()];
         Flood::run(&levels, self.level_count, &mut merged, |v, flood| {
             links.get(v).iter().for_each(|&w| flood.encounter(w))
         });

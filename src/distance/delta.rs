@@ -109,10 +109,8 @@ impl DeltaStepping {
         distances: Vec<f64>,
         active: &[u32],
     ) -> Result<Vec<f64>> {
-        let (limit, width) = (
-            self.limit.unwrap_or(f64::INFINITY),
-            self.width.unwrap_or_else(|| automatic_width(graph, active)),
-        );
+        let limit = self.limit.unwrap_or(f64::INFINITY);
+        let width = self.width.unwrap_or_else(|| automatic_width(graph, active));
         if width.is_nan() || width <= 0.0 || limit.is_nan() || limit < 0.0 {
             misuse!("the bucket width must be above 0, and the limit 0 or more");
         }

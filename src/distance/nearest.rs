@@ -46,8 +46,8 @@ pub(crate) fn nearest_by_length(
     set: &VertexSet,
     limit: f64,
 ) -> Result<Vec<u32>> {
-    let (distances, mut nearest) =
-        (lengths_from(graph, set, DeltaStepping::new().limit(limit))?, own_ids(set));
+    let distances = lengths_from(graph, set, DeltaStepping::new().limit(limit))?;
+    let mut nearest = own_ids(set);
     follow_shortest_arcs(
         graph,
         &distances,

@@ -26,8 +26,8 @@ fn plain_distances(graph: &impl Graph, sources: impl Iterator<Item = usize>) -> 
 fn the_four_maps_equal_their_definitions() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
         let count = graph.vertex_count();
-        let (vertices, edges) =
-            (random_set(count, rng), EdgeSet(random_set(graph.edge_count(), rng).0));
+        let vertices = random_set(count, rng);
+        let edges = EdgeSet(random_set(graph.edge_count(), rng).0);
         let from_vertices = plain_distances(graph, vertices.iter().map(|v| v as usize));
         let from_edges = plain_distances(graph, edges.iter().map(|e| count + e as usize));
         on_every_path(|| {

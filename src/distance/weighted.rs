@@ -96,8 +96,10 @@ impl WeightedGraph {
         arcs: &(dyn Fn(u32, &mut Arcs) + Sync),
     ) -> Result<Self> {
         let block = |vertices: std::ops::Range<usize>| {
-            let (mut list, mut degrees, mut targets, mut lengths) =
-                (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+            let mut list = Vec::new();
+            let mut degrees = Vec::new();
+            let mut targets = Vec::new();
+            let mut lengths = Vec::new();
             for v in vertices.start as u32..vertices.end as u32 {
                 list.clear();
                 arcs(v, &mut list);

@@ -178,8 +178,8 @@ pub(crate) fn lane_extremes<const MAX: bool, T: Level>(
 ) {
     // No vertex within a stride of either end is in the interior.
     let margin = lanes.lanes.iter().map(|lane| lane.stride).max().unwrap_or(0);
-    let (from, to) =
-        (start.max(margin), values.len().saturating_sub(margin).min(start + best.len()));
+    let from = start.max(margin);
+    let to = values.len().saturating_sub(margin).min(start + best.len());
     if from >= to {
         return;
     }

@@ -196,8 +196,8 @@ fn count_ones(words: &[u64]) -> usize {
 
 fn pack<T: Copy>(left: &[T], right: &[T], test: &impl Fn(T, T) -> bool, words: &mut [u64]) {
     let len = left.len().min(right.len());
-    let ([whole_left, whole_right], end) =
-        ([left, right].map(|all| all.as_chunks::<64>().0), len / 64 * 64);
+    let [whole_left, whole_right] = [left, right].map(|all| all.as_chunks::<64>().0);
+    let end = len / 64 * 64;
     vectorised!({
         for (word, (left, right)) in words.iter_mut().zip(whole_left.iter().zip(whole_right)) {
             let mut flags = [0; 64];

@@ -198,8 +198,8 @@ impl LocalHierarchy {
         let replaced = target.above(&self.map[..self.leaf_count()]);
         let (mut merged, mut sources) = (Self::default(), Vec::new());
         let mut numbers = [self, target].map(|part| vec![NONE; part.map.len()]);
-        let (mut own, mut theirs) =
-            ((0..self.map.len()).peekable(), (0..target.map.len()).peekable());
+        let mut own = (0..self.map.len()).peekable();
+        let mut theirs = (0..target.map.len()).peekable();
         loop {
             let order = match (own.peek(), theirs.peek()) {
                 (None, None) => break,

@@ -26,8 +26,8 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
     pub fn new(graph: &'g G, values: Vec<T>) -> Self {
         assert_eq!(values.len(), graph.vertex_count(), "the values belong to another graph");
         let spare = vec![T::default(); values.len()];
-        let (interior, list_limit) =
-            (graph.lanes().interior(values.len()), list_limit(graph, values.len() / 4));
+        let interior = graph.lanes().interior(values.len());
+        let list_limit = list_limit(graph, values.len() / 4);
         Self { graph, values, spare, interior, flat: false, list_limit }
     }
 
@@ -136,8 +136,8 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
 fn count_changes<T: Level>(before: &[T], after: &[T]) -> usize {
     // Counters of one byte vectorise widest, and a task is too short to overflow them.
     const { assert!(TASK / 64 < 256) };
-    let ((before, before_rest), (after, after_rest)) =
-        (before.as_chunks::<64>(), after.as_chunks::<64>());
+    let (before, before_rest) = before.as_chunks::<64>();
+    let (after, after_rest) = after.as_chunks::<64>();
     let counts = vectorised!({
         let mut counts = [0u8; 64];
         for (before, after) in before.iter().zip(after) {

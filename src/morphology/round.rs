@@ -145,8 +145,8 @@ impl<T: Level> Spread for Vec<T> {
                     continue;
                 }
                 graph.for_each_arc(v, |w, length| {
-                    let (distance, known) =
-                        (f64::from_bits(bits) + length, &mut shortest[w as usize]);
+                    let distance = f64::from_bits(bits) + length;
+                    let known = &mut shortest[w as usize];
                     if distance < *known && distance <= radius && length >= 0.0 {
                         if std::mem::replace(known, distance).is_infinite() {
                             (result[w as usize], unreached) = (value, unreached - 1);

@@ -169,8 +169,9 @@ fn operators_on_gray_values_equal_their_definitions() {
 #[test]
 fn thresholding_the_result_equals_filtering_the_thresholded_input() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
-        let (m, size, level) =
-            (Morphology::new(graph), Size::half_steps(rng.u32(..7)), rng.u16(..));
+        let m = Morphology::new(graph);
+        let size = Size::half_steps(rng.u32(..7));
+        let level = rng.u16(..);
         let values: Vec<u16> = (0..graph.vertex_count()).map(|_| rng.u16(..)).collect();
         let above = |values: &[u16]| VertexSet::from_values(values, |value| value > level);
         let order = AsfOrder::default();
@@ -182,8 +183,9 @@ fn thresholding_the_result_equals_filtering_the_thresholded_input() {
 #[test]
 fn adjunction_duality_and_idempotence_hold() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
-        let (m, steps, size) =
-            (Morphology::new(graph), rng.u32(..3), Size::half_steps(rng.u32(..6)));
+        let m = Morphology::new(graph);
+        let steps = rng.u32(..3);
+        let size = Size::half_steps(rng.u32(..6));
         let x = random_set(graph.vertex_count(), rng);
         let mut y = EdgeSet(random_set(graph.edge_count(), rng).0);
         if rng.bool() {

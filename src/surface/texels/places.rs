@@ -18,8 +18,9 @@ pub(crate) struct TexelPlaces {
 impl TexelPlaces {
     pub fn new(atlas: &Atlas, mesh: &Mesh, map: &UvMap, grid: &Grid) -> Self {
         let (origin, count) = (mesh.bounds()[0], grid.vertex_count());
-        let (mut places, mut areas, mut placed) =
-            (vec![[0.0; 4]; count], vec![0.0; count], VertexSet::empty(count));
+        let mut places = vec![[0.0; 4]; count];
+        let mut areas = vec![0.0; count];
+        let mut placed = VertexSet::empty(count);
         for face in 0..mesh.face_count() {
             atlas.for_each_texel(mesh, map, face, |triangle, texel, weights| {
                 let [a, b, c] = triangle.corners.map(|corner| mesh.corner_position(corner));
@@ -27,10 +28,8 @@ impl TexelPlaces {
                     (b - a) * triangle.to_weights[(0, axis)]
                         + (c - a) * triangle.to_weights[(1, axis)]
                 });
-                let (at, area) = (
-                    a * weights[0] + b * weights[1] + c * weights[2] - origin,
-                    across.cross(&down).norm(),
-                );
+                let at = a * weights[0] + b * weights[1] + c * weights[2] - origin;
+                let area = across.cross(&down).norm();
                 let (place, size) = (&mut places[texel as usize], across.norm().max(down.norm()));
                 if !(at.sum() + area).is_finite() {
                     return;

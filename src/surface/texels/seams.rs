@@ -106,8 +106,9 @@ impl Walker<'_> {
 
     fn track(&self, side: u32, reversed: bool) -> Track {
         let mesh = self.surface.mesh();
-        let (face, start, end) =
-            (mesh.face_of(side), self.point(side), self.point(mesh.next(side)));
+        let face = mesh.face_of(side);
+        let start = self.point(side);
+        let end = self.point(mesh.next(side));
         let left = Vector2::new(start.y - end.y, end.x - start.x);
         let inward =
             left.try_normalize(0.0).unwrap_or_default() * f64::from(self.charts.turns[face]);

@@ -127,8 +127,8 @@ fn spans(chart: &Chart, axis: usize) -> Vec<Span> {
         let rises = to[1 - axis] > from[1 - axis];
         let enters = rises == (axis == 1);
         let (low, high) = if rises { (from, to) } else { (to, from) };
-        let (run, rise) =
-            (i128::from(high[axis] - low[axis]), i128::from(high[1 - axis] - low[1 - axis]));
+        let run = i128::from(high[axis] - low[axis]);
+        let rise = i128::from(high[1 - axis] - low[1 - axis]);
         // A column passes slightly to the right of the centres, so a border that falls to the
         // right crosses it after a centre that lies on it.
         let after_ties = i128::from(axis == 1 && run > 0);

@@ -110,8 +110,8 @@ fn tiny_and_thin_charts_do_not_cut_the_surface_apart() {
             let (square, rng) = (face / 2, &mut Rng::with_seed(seed * 100 + face as u64 / 2));
             let [width, height] = [0; 2]
                 .map(|_| if square % 5 == 0 { 7.0 } else { rng.choice([0.05, 0.6, 7.0]).unwrap() });
-            let (x, y) =
-                ((x - (square % 6) as f64 - 0.5) * width, (y - (square / 6) as f64 - 0.5) * height);
+            let x = (x - (square % 6) as f64 - 0.5) * width;
+            let y = (y - (square / 6) as f64 - 0.5) * height;
             let (sin, cos) = (rng.f64() * 7.0).sin_cos();
             [
                 (square as f64 * 12.0 + 6.0 + x * cos - y * sin) / 144.0,
@@ -129,8 +129,8 @@ fn the_texels_are_those_whose_centres_a_face_covers() {
         let (mesh, uvs) =
             mapped([2, 1], |_, _| [rng.u32(..67 * 256), rng.u32(..70 * 256)].map(f64::from));
         let covers = |t: u32, corners: &[[f64; 2]]| {
-            let (x, y) =
-                (f64::from(t % 67 * 256 + 128) + 1e-3, f64::from(t / 67 * 256 + 128) + 1e-8);
+            let x = f64::from(t % 67 * 256 + 128) + 1e-3;
+            let y = f64::from(t / 67 * 256 + 128) + 1e-8;
             let left = |i: usize| {
                 let (a, b) = (corners[i], corners[(i + 1) % 3]);
                 (b[0] - a[0]) * (y - a[1]) > (b[1] - a[1]) * (x - a[0])
