@@ -1,0 +1,22 @@
+"""A Blender extension that runs morphomesh's steps on what is painted on the active mesh."""
+
+import bpy
+
+from .operators import MORPHOMESH_OT_filter
+from .panel import MORPHOMESH_PT_filter
+from .settings import MORPHOMESH_PG_settings
+
+CLASSES = (MORPHOMESH_PG_settings, MORPHOMESH_OT_filter, MORPHOMESH_PT_filter)
+
+
+def register() -> None:
+    for cls in CLASSES:
+        bpy.utils.register_class(cls)
+    # Undo leaves the window manager alone, so the panel keeps the steps for another try.
+    bpy.types.WindowManager.morphomesh = bpy.props.PointerProperty(type=MORPHOMESH_PG_settings)
+
+
+def unregister() -> None:
+    del bpy.types.WindowManager.morphomesh
+    for cls in reversed(CLASSES):
+        bpy.utils.unregister_class(cls)
