@@ -3,8 +3,13 @@
 use crate::Error;
 use crate::error::printable;
 use crate::job::Report;
+use crate::job::info::Info;
+use crate::job::report::json_line;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use serde_json::{Value, json};
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -19,8 +24,7 @@ pub(super) struct Console {
     bar: ProgressBar,
     /// Whether the bar may still appear.
     running: Arc<Mutex<bool>>,
-    /// Set if stdout refused a result for a reason other than a reader that has had enough.
-    pub lost_output: AtomicBool,
+    has_shown_error: AtomicBool,
 }
 
 impl Console {
@@ -29,20 +33,9 @@ impl Console {
             ProgressBar::with_draw_target(Some(BAR_STEPS as u64), ProgressDrawTarget::hidden());
         let running = Arc::new(Mutex::new(true));
         if !quiet && io::stderr().is_terminal() {
-            let style = ProgressStyle::with_template("{spinner} [{bar:30}] {elapsed} {wide_msg}");
-            bar.set_style(
-                style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
-            );
-            let (bar, running) = (bar.clone(), running.clone());
-            std::thread::spawn(move || {
-                std::thread::sleep(PATIENCE);
-                if running.lock().as_deref().is_ok_and(|running| *running) {
-                    bar.set_draw_target(ProgressDrawTarget::stderr());
-                    bar.enable_steady_tick(Duration::from_millis(100));
-                }
-            });
+            show_later(bar.clone(), running.clone());
         }
-        Self { json, quiet, bar, running, lost_output: AtomicBool::new(false) }
+        Self { json, quiet, bar, running, has_shown_error: AtomicBool::new(false) }
     }
 
     pub fn progress(&self, stage: &str, done: f64) {
@@ -50,22 +43,19 @@ impl Console {
         self.bar.set_position((done * BAR_STEPS) as u64);
     }
 
-    pub fn wants_json(&self) -> bool {
-        self.json
-    }
-
     /// Prints a result on stdout.
-    pub fn print(&self, text: impl std::fmt::Display) {
-        let written = self.bar.suspend(|| writeln!(io::stdout(), "{text}"));
-        if let Some(cause) = written.err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe)
-        {
-            self.error(&Error::data(format_args!("cannot write to stdout: {cause}")));
-            self.lost_output.store(true, Relaxed);
+    pub fn print(&self, text: impl Display) {
+        match self.bar.suspend(|| writeln!(io::stdout(), "{text}")) {
+            // A reader that has had enough, such as `head`, is no fault.
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                self.error(&Error::data(format_args!("cannot write to stdout: {cause}")));
+            }
+            _ => {}
         }
     }
 
     /// Prints a remark on stderr, unless the user wants quiet.
-    pub fn say(&self, text: impl std::fmt::Display) {
+    pub fn say(&self, text: impl Display) {
         if !self.quiet {
             // With stderr gone there is nobody left to tell.
             let _ = self.bar.suspend(|| writeln!(io::stderr(), "{text}"));
@@ -73,25 +63,68 @@ impl Console {
     }
 
     pub fn error(&self, error: &Error) {
+        self.has_shown_error.store(true, Relaxed);
         let _ = self.bar.suspend(|| writeln!(io::stderr(), "error: {error}"));
     }
 
-    pub fn notes(&self, report: &Report) {
-        report.notes().iter().for_each(|note| {
-            self.say(format_args!(
-                "warning: {}",
-                printable(&format!("{}: {note}", report.input.display()))
-            ))
-        });
+    pub fn has_shown_error(&self) -> bool {
+        self.has_shown_error.load(Relaxed)
     }
 
     pub fn report(&self, report: &Report) {
-        self.notes(report);
+        self.warn(report);
         self.say(report);
         if self.json {
             self.print(report.to_json());
         }
     }
+
+    pub fn info(&self, info: &Info) {
+        self.print(if self.json { info.report.to_json() } else { info.to_string() });
+        self.warn(&info.report);
+    }
+
+    pub fn skipped(&self, input: &Path, output: &Path) {
+        let output = output.to_string_lossy();
+        self.say(format_args!("{}: it exists, and is skipped", printable(&output)));
+        let input = input.to_string_lossy();
+        self.print_json(&json!({"input": input, "skipped": true, "outputs": [output]}));
+    }
+
+    /// One of several inputs has failed.
+    pub fn failure(&self, input: &Path, error: &Error) {
+        self.error(error);
+        let input = input.to_string_lossy();
+        self.print_json(&json!({"input": input, "error": error.to_string(), "outputs": []}));
+    }
+
+    fn print_json(&self, object: &Value) {
+        if self.json {
+            self.print(json_line(object));
+        }
+    }
+
+    fn warn(&self, report: &Report) {
+        for note in report.notes() {
+            self.say(printable(&format!("warning: {}: {note}", report.input.display())));
+        }
+    }
+}
+
+/// Makes `bar` appear if the work is still `running` after a while.
+fn show_later(bar: ProgressBar, running: Arc<Mutex<bool>>) {
+    if let Ok(style) = ProgressStyle::with_template("{spinner} [{bar:30}] {elapsed} {wide_msg}") {
+        bar.set_style(style.progress_chars("=> "));
+    }
+    std::thread::spawn(move || {
+        std::thread::sleep(PATIENCE);
+        // The lock is held meanwhile, so the bar cannot appear after it has been cleared.
+        let running = running.lock().unwrap_or_else(PoisonError::into_inner);
+        if *running {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+            bar.enable_steady_tick(Duration::from_millis(100));
+        }
+    });
 }
 
 impl Drop for Console {

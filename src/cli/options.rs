@@ -1,32 +1,18 @@
 //! The flags that commands share, and the options that they stand for.
 
+use super::values::{memory, one_of, padding, picture_size, texture_format};
 use crate::formats::{ImageFormat, Limits};
 use crate::graph::Adjacency;
-use crate::job::options::Literal;
+use crate::job::values::Literal;
 use crate::job::{GraphKind, Metric, Options, Threshold, ValueKind};
 use crate::render::{Shot, Up, View};
 use crate::surface::Weld;
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
-use std::str::FromStr;
-
-/// The longest side of a picture.
-const LARGEST_PICTURE: usize = 8192;
-
-/// Parses one of `words`, which help and completions then know.
-pub(super) fn one_of<T: FromStr<Err = crate::Error> + Clone + Send + Sync + 'static>(
-    words: &'static [&'static str],
-) -> impl TypedValueParser<Value = T> {
-    let value = |word: &'static str| {
-        clap::builder::PossibleValue::new(word).aliases((word == "color").then_some("colour"))
-    };
-    PossibleValuesParser::new(words.iter().copied().map(value)).try_map(|word| word.parse::<T>())
-}
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Data")]
-pub(crate) struct ChoiceArgs {
+pub(super) struct ChoiceArgs {
     /// color, a PLY property, COLOR_1, _LABEL...; vertex:, face: or edge: before it where ambiguous
     #[arg(long, value_name = "NAME")]
     attribute: Option<String>,
@@ -36,20 +22,23 @@ pub(crate) struct ChoiceArgs {
     texture: Option<String>,
 
     /// What the values are taken for
-    #[arg(long = "as", value_name = "KIND", default_value = "auto", value_parser = one_of::<ValueKind>(ValueKind::WORDS))]
+    #[arg(long = "as", value_name = "KIND", default_value = "auto")]
+    #[arg(value_parser = one_of::<ValueKind>(ValueKind::WORDS))]
     values: ValueKind,
 
     /// Refuse a mesh with more vertices, faces or edges than this
-    #[arg(long, value_name = "N", help_heading = "Running", default_value_t = Limits::default().elements)]
+    #[arg(long, value_name = "N", help_heading = "Running")]
+    #[arg(default_value_t = Limits::default().elements)]
     max_elements: u64,
 
     /// Refuse an image, or a mesh's textures, with more pixels than this
-    #[arg(long, value_name = "N", help_heading = "Running", default_value_t = Limits::default().pixels)]
+    #[arg(long, value_name = "N", help_heading = "Running")]
+    #[arg(default_value_t = Limits::default().pixels)]
     max_pixels: u64,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct DataArgs {
+pub(super) struct DataArgs {
     #[command(flatten)]
     choice: ChoiceArgs,
 
@@ -74,7 +63,8 @@ pub(crate) struct DataArgs {
     mask: Option<String>,
 
     /// The elements to work on
-    #[arg(long, value_name = "KIND", default_value = "auto", help_heading = "Graph", value_parser = one_of::<GraphKind>(GraphKind::WORDS))]
+    #[arg(long, value_name = "KIND", default_value = "auto", help_heading = "Graph")]
+    #[arg(value_parser = one_of::<GraphKind>(GraphKind::WORDS))]
     graph: GraphKind,
 
     /// The neighbours of a pixel, 4 or 8, or of a voxel, 6, 18 or 26 [default: 4 and 6]
@@ -85,7 +75,8 @@ pub(crate) struct DataArgs {
     #[arg(long, value_name = "DISTANCE|none", help_heading = "Graph")]
     weld: Option<Weld>,
 
-    /// Count steps, sum edge lengths, or follow the surface [default: surface for lengths and paths, else steps]
+    /// Count steps, sum edge lengths, or follow the surface
+    /// [default: surface for lengths and paths, else steps]
     #[arg(long, help_heading = "Graph", value_parser = one_of::<Metric>(Metric::WORDS))]
     metric: Option<Metric>,
 
@@ -96,7 +87,7 @@ pub(crate) struct DataArgs {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
-pub(crate) struct OutputArgs {
+pub(super) struct OutputArgs {
     /// Allow the input, its textures and its materials to be replaced
     #[arg(long)]
     in_place: bool,
@@ -131,7 +122,7 @@ pub(crate) struct OutputArgs {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Picture")]
-pub(crate) struct ViewArgs {
+pub(super) struct ViewArgs {
     /// front, back, left, right, top, bottom, iso, or degrees around and above, such as 30,20
     #[arg(long, default_value = "auto", allow_hyphen_values = true)]
     view: View,
@@ -146,106 +137,53 @@ pub(crate) struct ViewArgs {
 }
 
 impl ChoiceArgs {
-    pub fn options(self) -> Options {
-        let Self { attribute, texture, values, max_elements, max_pixels } = self;
+    pub fn options(&self) -> Options {
         Options {
-            attribute,
-            texture,
-            values,
-            limits: Limits { elements: max_elements, pixels: max_pixels },
+            attribute: self.attribute.clone(),
+            texture: self.texture.clone(),
+            values: self.values,
+            limits: Limits { elements: self.max_elements, pixels: self.max_pixels },
             ..Options::default()
         }
     }
 }
 
 impl DataArgs {
-    pub fn options(self) -> Options {
-        let Self {
-            choice,
-            channel,
-            threshold,
-            invert,
-            background,
-            mask,
-            graph,
-            adjacency,
-            weld,
-            metric,
-            weights,
-        } = self;
-        let (channels, weld) =
-            ((!channel.is_empty()).then(|| channel.join(",")), weld.unwrap_or_default());
+    pub fn options(&self) -> Options {
         Options {
-            channels,
-            threshold,
-            invert,
-            background,
-            mask,
-            graph,
-            adjacency,
-            weld,
-            metric,
-            weights,
-            ..choice.options()
+            channels: (!self.channel.is_empty()).then(|| self.channel.join(",")),
+            threshold: self.threshold,
+            invert: self.invert,
+            background: self.background,
+            mask: self.mask.clone(),
+            graph: self.graph,
+            adjacency: self.adjacency,
+            weld: self.weld.unwrap_or_default(),
+            metric: self.metric,
+            weights: self.weights.clone(),
+            ..self.choice.options()
         }
     }
 }
 
 impl OutputArgs {
-    pub fn options(self, data: DataArgs) -> Options {
-        let Self { in_place, colors, padding, texture_format, memory, scratch, preview, view } =
-            self;
+    pub fn options(&self, data: &DataArgs) -> Options {
         Options {
-            in_place,
-            colors,
-            padding,
-            texture_format,
-            memory,
-            scratch,
-            preview,
-            shot: view.shot(),
+            in_place: self.in_place,
+            colors: self.colors,
+            padding: self.padding,
+            texture_format: self.texture_format,
+            memory: self.memory,
+            scratch: self.scratch.clone(),
+            preview: self.preview.clone(),
+            shot: self.view.shot(),
             ..data.options()
         }
     }
 }
 
 impl ViewArgs {
-    pub fn shot(self) -> Shot {
+    pub fn shot(&self) -> Shot {
         Shot { view: self.view, up: self.up, size: self.size }
-    }
-}
-
-fn padding(text: &str) -> Result<u32, &'static str> {
-    if text == "all" {
-        Ok(u32::MAX)
-    } else {
-        text.parse().or(Err("give a number of texels, or all"))
-    }
-}
-
-fn texture_format(text: &str) -> Result<ImageFormat, &'static str> {
-    ImageFormat::from_extension(&text.to_lowercase())
-        .filter(|format| matches!(format, ImageFormat::Png | ImageFormat::Jpeg))
-        .ok_or("use png or jpeg")
-}
-
-fn memory(text: &str) -> Result<u64, &'static str> {
-    let upper = text.trim().to_uppercase();
-    let bare = upper.trim_end_matches('B').trim_end_matches('I');
-    let power = bare.chars().last().and_then(|unit| "KMGT".find(unit)).map_or(0, |place| place + 1);
-    let number =
-        bare[..bare.len() - power.min(1)].trim().parse::<f64>().ok().filter(|number| *number > 0.0);
-    number
-        .map(|number| (number * 1024f64.powi(power as i32)).min(1e18) as u64)
-        .ok_or("give a size such as 256M or 2G")
-}
-
-fn picture_size(text: &str) -> Result<[usize; 2], String> {
-    let (width, height) = text.split_once(['x', 'X', ',']).unwrap_or((text, text));
-    match [width, height]
-        .map(|side| side.trim().parse().ok().filter(|side| (2..=LARGEST_PICTURE).contains(side)))
-    {
-        [Some(width), Some(height)] => Ok([width, height]),
-        _ => Err(format!("give a size such as 1600x900, with sides from 2 to {LARGEST_PICTURE}")),
     }
 }

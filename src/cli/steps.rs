@@ -34,7 +34,7 @@ const FLAGS: [(&str, &str, &str); 17] = [
 ];
 
 #[derive(Debug)]
-pub(crate) struct StepArgs(pub Steps);
+pub(super) struct StepArgs(pub Steps);
 
 impl Args for StepArgs {
     fn augment_args(command: Command) -> Command {
@@ -61,11 +61,8 @@ impl Args for StepArgs {
 impl FromArgMatches for StepArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = |name| {
-            matches
-                .indices_of(name)
-                .into_iter()
-                .flatten()
-                .zip(matches.get_many::<Step>(name).into_iter().flatten())
+            let places = matches.indices_of(name).into_iter().flatten();
+            places.zip(matches.get_many::<Step>(name).into_iter().flatten())
         };
         let mut steps: Vec<(usize, &Step)> = FLAGS.iter().flat_map(|flag| given(flag.0)).collect();
         steps.sort_by_key(|(place, _)| *place);

@@ -173,21 +173,22 @@ impl Staging {
         let refuse =
             |kind, cause: String| Err(Error::io("write", path, &io::Error::new(kind, cause)));
         if !folder_of(path).is_dir() {
-            return refuse(
-                io::ErrorKind::NotFound,
-                format!("the folder {} does not exist", folder_of(path).display()),
-            );
-        } else if path.exists() && !path.is_file() {
-            return refuse(
-                io::ErrorKind::InvalidInput,
-                "it exists and is not a regular file".into(),
-            );
-        } else if let Some(input) = self.input_at(path).filter(|_| !self.in_place) {
+            let folder = folder_of(path).display();
+            let cause = format!("the folder {folder} does not exist; create it first");
+            return refuse(io::ErrorKind::NotFound, cause);
+        }
+        if path.exists() && !path.is_file() {
+            let cause = "it exists and is not a regular file; choose another name";
+            return refuse(io::ErrorKind::InvalidInput, cause.into());
+        }
+        if let Some(input) = self.input_at(path).filter(|_| !self.in_place) {
             let (path, input) = (path.display(), input.display());
             bail!(
-                "writing {path} would replace the input {input}; choose another output, or allow it with --in-place"
+                "writing {path} would replace the input {input}; \
+                 choose another output, or allow it with --in-place"
             );
-        } else if self.identities.contains(&identity(path)) {
+        }
+        if self.identities.contains(&identity(path)) {
             bail!("two outputs are both named {}; give them different names", path.display());
         }
         self.claims.write(&self.inputs[0], path)
@@ -240,7 +241,9 @@ impl Staging {
         self.staged.sort_by_key(|(_, target)| target == main);
         // Holding the lock keeps a Ctrl-C from stopping between two renames.
         let mut paths = temporary();
-        self.folders.iter().for_each(|folder| _ = paths.remove(folder.path()));
+        for folder in &self.folders {
+            paths.remove(folder.path());
+        }
         let renamed = self.staged.iter().try_for_each(|(temporary, target)| {
             fs::rename(temporary.path(), target)
                 .map_err(|cause| Error::io("write", target, &cause))?;

@@ -17,7 +17,7 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// Reads the images of `slot`. The canvas has room for the deepest and widest of them.
+    /// Reads the images of `slot` onto a canvas.
     pub fn load(model: &Model, slot: &str, limits: Limits) -> Result<(Self, Field)> {
         let texturing = &model.contents.texturing;
         let layer = texturing.layer(&model.contents.mesh, slot);
@@ -25,85 +25,84 @@ impl Layout {
             bail!("no face has both UVs and a {slot} texture");
         }
         // Files are opened twice rather than all at once, since a model may have thousands.
-        let headers = layer
-            .images
-            .iter()
-            .map(|&id| Ok(texturing.open(id, limits)?.header))
-            .collect::<Result<Vec<_>>>()?;
+        let header = |&id: &ImageId| Ok(texturing.open(id, limits)?.header);
+        let headers = layer.images.iter().map(header).collect::<Result<Vec<_>>>()?;
         limits.check_pixels(headers.iter().map(Header::pixel_count).sum())?;
-        let atlas = Atlas::new(
-            &headers.iter().map(|header| [header.shape[0], header.shape[1]]).collect::<Vec<_>>(),
-        )?;
+        let size = |header: &Header| [header.shape[0], header.shape[1]];
+        let atlas = Atlas::new(&headers.iter().map(size).collect::<Vec<_>>())?;
+        // Images of unlike sizes leave part of the canvas empty.
         limits.check_pixels(atlas.texel_count() as u64 / 2)?;
 
         let read = |&id: &ImageId| {
             texturing.open(id, limits)?.into_raster().map_err(|error| texturing.blame(id, error))
         };
-        let mut rasters = layer.images.iter().par_map(read).collect::<Result<Vec<_>>>()?;
-        let encoding = rasters
-            .iter()
-            .map(|raster| raster.field.encoding)
-            .reduce(widest)
-            .unwrap_or(headers[0].encoding);
-        let canvas = if rasters.len() == 1 {
-            rasters.swap_remove(0).field
-        } else {
-            let mut canvas = Field::zeros(encoding, atlas.texel_count());
-            for (image, raster) in rasters.into_iter().enumerate() {
-                let (field, width) = (raster.field.recolor(encoding), raster.shape[0]);
-                atlas
-                    .rows(image)
-                    .enumerate()
-                    .for_each(|(y, start)| canvas.copy_from(start, &field, y * width, width));
-            }
-            canvas
-        };
+        let canvas = paste(&atlas, layer.images.iter().par_map(read).collect::<Result<_>>()?);
         Ok((Self { slot: slot.into(), layer, atlas, headers }, canvas))
     }
 
-    /// The texels of the canvas that lie in `image`, in the image's order.
-    pub fn texel(&self, image: usize) -> impl Fn(usize) -> usize + Sync + Send + use<> {
-        let (first, width, stride) = (
-            self.atlas.rows(image).next().unwrap_or(0),
-            self.headers[image].shape[0],
-            self.atlas.size[0],
-        );
+    /// From the pixels of `image` to the texels of the canvas.
+    pub fn texels_of(&self, image: usize) -> impl Fn(usize) -> usize + Sync + Send + use<> {
+        let first = self.atlas.rows(image).next().unwrap_or(0);
+        let width = self.headers[image].shape[0];
+        let stride = self.atlas.size[0];
         move |pixel| first + pixel / width * stride + pixel % width
+    }
+
+    /// The texel under a place in `face`, given as a triangle's corners and their weights.
+    #[inline]
+    pub fn texel_at(&self, face: usize, corners: [usize; 3], weights: [f64; 3]) -> Option<u32> {
+        let map = &self.layer.map;
+        let binding = map.binding(face)?;
+        let size = self.atlas.sheets[binding.image].size;
+        let along = |axis: usize| {
+            let uv: f64 = (0..3).map(|i| weights[i] * map.uvs[corners[i]][axis]).sum();
+            (uv * size[axis] as f64).floor() as i64
+        };
+        Some(self.atlas.texel(binding, [along(0), along(1)]))
     }
 
     /// Gives the gutter, up to `reach` texels from a chart, the nearest chart texel's value.
     pub fn pad(&self, canvas: &mut Field, covered: &VertexSet, reach: u32) -> Result<()> {
-        for (image, header) in self.headers.iter().enumerate().filter(|_| reach > 0) {
-            let (texel, [width, height, _]) = (self.texel(image), header.shape);
-            let own = (self.headers.len() > 1).then(|| {
-                VertexSet(Bits::from_fn(width * height, |pixel| covered.0.get(texel(pixel))))
-            });
-            let mut pairs =
-                nearest_chart_texels(own.as_ref().unwrap_or(covered), [width, height], reach)?;
-            if own.is_some() {
-                pairs
-                    .iter_mut()
-                    .for_each(|pair| *pair = pair.map(|pixel| texel(pixel as usize) as u32));
-            }
+        if reach == 0 {
+            return Ok(());
+        }
+        for image in 0..self.headers.len() {
+            let pairs = self.gutter_sources(image, covered, reach)?;
             canvas.planes.iter_mut().par_each(|plane| plane.copy_within(&pairs));
         }
         Ok(())
     }
 
-    /// Cuts a canvas into its images. If it `is_data`, each gets its own encoding back, unless a
-    /// gray image has gained colour.
+    /// The gutter texels of `image` within `reach`, each with the nearest of `covered`.
+    fn gutter_sources(
+        &self,
+        image: usize,
+        covered: &VertexSet,
+        reach: u32,
+    ) -> Result<Vec<[u32; 2]>> {
+        let [width, height, _] = self.headers[image].shape;
+        if self.headers.len() == 1 {
+            return nearest_chart_texels(covered, [width, height], reach);
+        }
+        let texel = self.texels_of(image);
+        let own = VertexSet(Bits::from_fn(width * height, |pixel| covered.0.get(texel(pixel))));
+        let mut pairs = nearest_chart_texels(&own, [width, height], reach)?;
+        for pixel in pairs.as_flattened_mut() {
+            *pixel = texel(*pixel as usize) as u32;
+        }
+        Ok(pairs)
+    }
+
+    /// Cuts a canvas into its images. If it `is_data`, each gets its own encoding back.
     pub fn cut(&self, canvas: Field, is_data: bool) -> Vec<Raster> {
         if let [header] = &self.headers[..] {
             return vec![header.with_field(canvas, is_data)];
         }
         let cut = |(image, header): (usize, &Header)| {
-            let field = canvas
-                .map_planes(|plane| plane.gather(header.pixel_count() as usize, self.texel(image)));
-            let is_gray =
-                || field.planes[..field.encoding.tones()].windows(2).all(|pair| pair[0] == pair[1]);
-            let gains = if header.encoding.tones() == 1 && !is_gray() { 2 } else { 0 };
-            let own = Encoding { channels: header.encoding.channels + gains, ..header.encoding };
-            header.with_field(if is_data { field.recolor(own) } else { field }, is_data)
+            let len = header.pixel_count() as usize;
+            let field = canvas.map_planes(|plane| plane.gather(len, self.texels_of(image)));
+            let field = if is_data { restored(&field, header.encoding) } else { field };
+            header.with_field(field, is_data)
         };
         self.headers.iter().enumerate().map(cut).collect()
     }
@@ -113,7 +112,8 @@ impl Layout {
         let width = self.headers[image].shape[0];
         let in_row = |start: usize| {
             (0..width).step_by(64).any(|x| {
-                texels.word_at((start + x) as isize) << (x + 64).saturating_sub(width) != 0
+                let beyond_the_row = (x + 64).saturating_sub(width);
+                texels.word_at((start + x) as isize) << beyond_the_row != 0
             })
         };
         self.atlas.rows(image).any(in_row)
@@ -127,24 +127,48 @@ impl Layout {
                 (2 * at + 1) * raster.shape[axis] / (2 * header.shape[axis])
             };
             for (y, start) in self.atlas.rows(image).enumerate() {
-                (0..header.shape[0]).for_each(|x| {
-                    sources[start + x] = (nearest(y, 1) * raster.shape[0] + nearest(x, 0)) as u32
-                });
+                for x in 0..header.shape[0] {
+                    sources[start + x] = (nearest(y, 1) * raster.shape[0] + nearest(x, 0)) as u32;
+                }
             }
         }
         raster.field.gather(&sources)
     }
 }
 
+/// One or more `rasters` at their places in `atlas`, in an encoding that holds them all.
+fn paste(atlas: &Atlas, mut rasters: Vec<Raster>) -> Field {
+    if rasters.len() == 1 {
+        return rasters.swap_remove(0).field;
+    }
+    let encodings = rasters.iter().map(|raster| raster.field.encoding);
+    let encoding = encodings.fold(rasters[0].field.encoding, widest);
+    let mut canvas = Field::zeros(encoding, atlas.texel_count());
+    for (image, raster) in rasters.into_iter().enumerate() {
+        let field = raster.field.recolor(encoding);
+        let width = raster.shape[0];
+        for (y, start) in atlas.rows(image).enumerate() {
+            canvas.copy_from(start, &field, y * width, width);
+        }
+    }
+    canvas
+}
+
+/// `field` in an image's `own` encoding, unless that is gray and the image has gained colour.
+fn restored(field: &Field, own: Encoding) -> Field {
+    let tones = &field.planes[..field.encoding.tones()];
+    let has_gained = own.tones() == 1 && tones.windows(2).any(|pair| pair[0] != pair[1]);
+    field.recolor(Encoding { channels: own.channels + if has_gained { 2 } else { 0 }, ..own })
+}
+
 fn widest(a: Encoding, b: Encoding) -> Encoding {
     if a == b {
         return a;
     }
-    let is_whole = |encoding: Encoding| matches!(encoding.scalar, Scalar::U8 | Scalar::U16);
-    let scalar = if is_whole(a) && is_whole(b) {
-        [a.scalar, b.scalar][usize::from(b.scalar == Scalar::U16)]
-    } else {
-        Scalar::F64
+    let scalar = match (a.scalar, b.scalar) {
+        (Scalar::U8, Scalar::U8) => Scalar::U8,
+        (Scalar::U8 | Scalar::U16, Scalar::U8 | Scalar::U16) => Scalar::U16,
+        _ => Scalar::F64,
     };
     Encoding::color(scalar, a.tones().max(b.tones()) + usize::from(a.has_alpha() || b.has_alpha()))
 }

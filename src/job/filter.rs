@@ -1,5 +1,6 @@
 //! The library's way to run `morphomesh filter`.
 
+use super::values::Literal;
 use super::{GraphKind, Job, Metric, Options, Report, Steps, Task, Threshold, ValueKind};
 use crate::error::Result;
 use crate::surface::Weld;
@@ -69,7 +70,7 @@ impl Filter {
 
     /// The label that gives way to the others.
     pub fn background(self, label: f64) -> Self {
-        self.with(|options| options.background = Some(super::options::Literal::Number(label)))
+        self.with(|options| options.background = Some(Literal::Number(label)))
     }
 
     /// Works only where this attribute or file is set.

@@ -1,12 +1,19 @@
 //! Whole jobs on files: read, choose the data, build its graph, run, write back.
+//!
+//! A value travels one way. `subject` reads the file and `choice` finds its data; `space` builds
+//! the graph, `transfer` lifts the data onto it, and `values` says what it means. One of `tasks`
+//! turns that `work` into an outcome, which `deliver` fits to the output's format. `batch` does so
+//! for many files, and `stream` for the slices of one large image.
 
 pub(crate) mod batch;
 mod canvas;
+mod choice;
 mod deliver;
 mod filter;
 pub(crate) mod info;
 pub(crate) mod options;
 pub(crate) mod picture;
+mod reach;
 pub(crate) mod report;
 pub(crate) mod side;
 pub(crate) mod space;
@@ -27,10 +34,10 @@ pub use steps::Steps;
 pub(crate) use tasks::Task;
 
 use crate::error::{Result, misuse};
-use crate::formats::{Claims, EXTENSIONS, Format, Staging, files};
+use crate::formats::{Claims, EXTENSIONS, Format, Staging};
 use space::Space;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use subject::Subject;
 use work::Work;
 
@@ -42,6 +49,12 @@ pub(crate) struct Job {
 }
 
 impl Job {
+    /// Refuses what is wrong whatever the input.
+    pub fn check(&self) -> Result<()> {
+        self.options.check()?;
+        self.task.check(&self.options)
+    }
+
     pub fn run(
         &self,
         input: &Path,
@@ -49,26 +62,28 @@ impl Job {
         claims: Claims,
         progress: Progress,
     ) -> Result<Report> {
-        self.options.check()?;
-        self.task.check(&self.options)?;
+        self.check()?;
         let format = Format::from_name(output);
-        if format.is_none()
-            && !(matches!(self.task, Task::Path(_)) && files::extension(output) == "csv")
-        {
+        if format.is_none() && self.task.table() != Some(output) {
             misuse!(
                 "the output's format is not clear from the name {}; end it in {EXTENSIONS}",
                 output.display()
             );
         }
         // Replacing a file in place means the file, not a link to it.
-        let real =
-            output.canonicalize().ok().filter(|_| self.options.in_place && output.is_symlink());
+        let is_link = self.options.in_place && output.is_symlink();
+        let real = is_link.then(|| output.canonicalize().ok()).flatten();
         let output = real.as_deref().unwrap_or(output);
 
         let mut report = Report::new(input);
+        report.notes.extend(self.task.note(&self.options));
         let mut staging = Staging::new(input, self.options.in_place, claims);
-        let side_inputs = self.options.mask.iter().chain(self.task.markers()).map(Path::new);
-        side_inputs.filter(|path| path.is_file()).for_each(|path| staging.protect(path));
+        let second_inputs = [self.options.mask.as_deref(), self.task.markers()];
+        for path in second_inputs.into_iter().flatten().map(Path::new) {
+            if path.is_file() {
+                staging.protect(path);
+            }
+        }
         let mut run =
             Run { job: self, input, output, staging: &mut staging, report: &mut report, progress };
         let ran = run.check_targets().and_then(|()| match self.options.memory {
@@ -95,13 +110,9 @@ struct Run<'a> {
 impl Run<'_> {
     /// Finds what cannot be written before any work is done.
     fn check_targets(&self) -> Result<()> {
-        let others: Vec<&PathBuf> =
-            self.job.options.preview.iter().chain(self.job.task.table()).collect();
-        others
-            .iter()
-            .map(|path| path.as_path())
-            .chain([self.output])
-            .try_for_each(|path| self.staging.check(path))
+        let Job { task, options } = self.job;
+        let targets = [Some(self.output), options.preview.as_deref(), task.table()];
+        targets.into_iter().flatten().try_for_each(|path| self.staging.check(path))
     }
 
     /// `format` is `None` if the task's table is the only output.
@@ -110,11 +121,7 @@ impl Run<'_> {
         (self.progress)("reading", 0.0);
         let mut subject = Subject::read(self.input, options, format)?;
         subject.choose(options, task.need(), &mut self.report.notes)?;
-        subject
-            .model()
-            .into_iter()
-            .flat_map(|model| model.companions())
-            .for_each(|path| self.staging.protect(path));
+        subject.protect_companions(self.staging);
         self.report.data = subject.describe();
         self.report.lap(Phase::Read);
 
@@ -127,11 +134,10 @@ impl Run<'_> {
 
         (self.progress)("writing", 0.8);
         for (path, bytes) in std::mem::take(&mut outcome.files) {
-            self.staging
-                .write(path.as_deref().unwrap_or(self.output), |out| out.write_all(&bytes))?;
+            self.staging.write(&path, |out| out.write_all(&bytes))?;
         }
         if let Some(path) = &options.preview {
-            picture::write(&picture::preview(&subject, &work, &outcome)?, path, self.staging)?;
+            picture::preview(&subject, &work, &outcome, path, self.staging)?;
         }
         let Some(format) = format else { return Ok(()) };
         let product = deliver::prepare(&subject, &mut work, outcome, format)?;

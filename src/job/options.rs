@@ -1,6 +1,9 @@
 //! What a user can ask of any job.
 
-use crate::error::{Error, Result, misuse};
+use super::picture;
+use super::values::Literal;
+use crate::error::{Error, Result, bail, misuse};
+use crate::formats::images::Reading;
 use crate::formats::{ImageFormat, Limits};
 use crate::graph::Adjacency;
 use crate::morphology::AsfOrder;
@@ -11,7 +14,10 @@ use std::str::FromStr;
 
 /// An enum that is written and read as one word for each variant.
 macro_rules! words {
-    ($(#[$meta:meta])* $visibility:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }) => {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis enum $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         $visibility enum $name {
@@ -33,7 +39,10 @@ macro_rules! words {
             fn from_str(text: &str) -> $crate::Result<Self> {
                 match text.replace("colour", "color").as_str() {
                     $($word => Ok(Self::$variant),)*
-                    _ => $crate::error::misuse!("'{text}' is not one of {}", Self::WORDS.join(", ")),
+                    _ => {
+                        let words = Self::WORDS.join(", ");
+                        $crate::error::misuse!("'{text}' is not one of {words}")
+                    }
                 }
             }
         }
@@ -116,29 +125,6 @@ impl FromStr for Threshold {
     }
 }
 
-/// A value as a user gives it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Literal {
-    Number(f64),
-    Srgb([u8; 3]),
-}
-
-impl FromStr for Literal {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let hex = text
-            .strip_prefix('#')
-            .filter(|hex| hex.len() == 6)
-            .and_then(|hex| u32::from_str_radix(hex, 16).ok());
-        match (hex.map(u32::to_be_bytes), text.parse()) {
-            (Some([_, rgb @ ..]), _) => Ok(Self::Srgb(rgb)),
-            (_, Ok(number)) => Ok(Self::Number(number)),
-            _ => misuse!("a value is a number or a colour such as '#ff8800', not '{text}'"),
-        }
-    }
-}
-
 /// The options that all tasks share. `docs/commands.md` has their meanings.
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
@@ -202,25 +188,32 @@ impl Options {
     pub fn check(&self) -> Result<()> {
         if self.attribute.is_some() && self.texture.is_some() {
             misuse!("--attribute and --texture both choose the data; give one of them");
-        } else if self.threshold.is_some()
-            && !matches!(self.values, ValueKind::Auto | ValueKind::Binary)
-        {
-            misuse!(
-                "--threshold makes the values binary, so it does not go with --as {}",
-                self.values.name()
-            );
-        } else if self.weights.is_some()
-            && self.metric.is_some_and(|metric| metric != Metric::Edges)
-        {
+        }
+        let is_binary = matches!(self.values, ValueKind::Auto | ValueKind::Binary);
+        if self.threshold.is_some() && !is_binary {
+            let kind = self.values.name();
+            misuse!("--threshold makes the values binary, so it does not go with --as {kind}");
+        }
+        if self.weights.is_some() && self.metric_or(Metric::Edges) != Metric::Edges {
             misuse!("--weights are summed along edges, so they only go with --metric edges");
-        } else if self
-            .preview
-            .as_ref()
-            .is_some_and(|path| super::picture::picture_format(path).is_none())
-        {
-            misuse!("the preview must be a picture, such as preview.png");
+        }
+        self.preview.as_deref().map(picture::format_of).transpose()?;
+        Ok(())
+    }
+
+    /// Refuses options that only a mesh has a use for.
+    pub fn check_for_image(&self) -> Result<()> {
+        if self.names_data() {
+            bail!("an image has no attributes or textures; choose its channels with --channel");
+        }
+        if self.weights.is_some() {
+            bail!("an image has no edge properties; leave out --weights");
         }
         Ok(())
+    }
+
+    pub fn names_data(&self) -> bool {
+        self.attribute.is_some() || self.texture.is_some()
     }
 
     /// The metric that is asked for, or else `default`.
@@ -228,8 +221,17 @@ impl Options {
         self.metric.unwrap_or(if self.weights.is_some() { Metric::Edges } else { default })
     }
 
-    pub fn reading(&self) -> crate::formats::images::Reading {
+    pub fn reading(&self) -> Reading {
         let as_volume = self.adjacency.is_some_and(|adjacency| !adjacency.is_planar());
-        crate::formats::images::Reading { limits: self.limits, as_volume, as_texture: false }
+        Reading { limits: self.limits, as_volume, as_texture: false }
+    }
+
+    /// In slices, memory no longer grows with the pixels, so their default limit does not apply.
+    pub fn streamed_reading(&self) -> Reading {
+        let mut reading = self.reading();
+        if reading.limits.pixels == Limits::default().pixels {
+            reading.limits.pixels = 1 << 44;
+        }
+        reading
     }
 }

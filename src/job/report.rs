@@ -64,8 +64,8 @@ impl Report {
     }
 
     pub(crate) fn found_regions(&mut self, count: usize) {
-        self.summary =
-            format!("{} region{}", Grouped(count as u64), if count == 1 { "" } else { "s" });
+        let plural = if count == 1 { "" } else { "s" };
+        self.summary = format!("{} region{plural}", Grouped::of(count));
         self.fact("regions", count);
     }
 
@@ -99,7 +99,9 @@ impl Report {
             "graph": {"kind": self.graph.name(), "vertices": self.vertices, "edges": self.edges},
             "changed": self.changed,
         });
-        self.facts.iter().for_each(|(key, value)| object[key] = value.clone());
+        for (key, value) in &self.facts {
+            object[key] = value.clone();
+        }
         object["outputs"] = self.outputs.iter().map(|path| path.to_string_lossy()).collect();
         object["notes"] = json!(self.notes);
         object["seconds"] =
@@ -136,22 +138,22 @@ pub(crate) fn json_line(value: &Value) -> String {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (name, seconds) = (
-            self.outputs.first().unwrap_or(&self.input).display(),
-            self.seconds.iter().sum::<f64>(),
-        );
-        let line = format!(
-            "{name}: {} on the {}, {}, {seconds:.2} s",
-            self.describe_data(),
-            self.describe_graph(),
-            self.summary
-        );
+        let name = self.outputs.first().unwrap_or(&self.input).display();
+        let (data, graph) = (self.describe_data(), self.describe_graph());
+        let seconds: f64 = self.seconds.iter().sum();
+        let line = format!("{name}: {data} on the {graph}, {}, {seconds:.2} s", self.summary);
         f.write_str(&printable(&line))
     }
 }
 
 /// A count with commas between its thousands.
 pub(crate) struct Grouped(pub u64);
+
+impl Grouped {
+    pub fn of(count: usize) -> Self {
+        Self(count as u64)
+    }
+}
 
 impl fmt::Display for Grouped {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -1,8 +1,10 @@
 //! The step language: `close 1, open 0.5%, despeckle 40`.
 
-use super::options::{Literal, words};
+use super::options::words;
+use super::values::Literal;
 use crate::error::{Error, Result, misuse};
 use crate::morphology::Size;
+use std::fmt;
 use std::str::FromStr;
 
 words! {
@@ -24,17 +26,17 @@ words! {
 impl Operator {
     /// What does to the dark as this does to the bright.
     pub fn dual(self) -> Self {
-        use Operator::*;
-        let pairs = [
-            [Dilate, Erode],
-            [Open, Close],
-            [TopHat, BlackHat],
-            [OpenByReconstruction, CloseByReconstruction],
-        ];
-        pairs
-            .into_iter()
-            .find(|pair| pair.contains(&self))
-            .map_or(self, |[a, b]| if a == self { b } else { a })
+        match self {
+            Self::Dilate => Self::Erode,
+            Self::Erode => Self::Dilate,
+            Self::Open => Self::Close,
+            Self::Close => Self::Open,
+            Self::TopHat => Self::BlackHat,
+            Self::BlackHat => Self::TopHat,
+            Self::OpenByReconstruction => Self::CloseByReconstruction,
+            Self::CloseByReconstruction => Self::OpenByReconstruction,
+            Self::Asf | Self::Gradient => self,
+        }
     }
 }
 
@@ -51,13 +53,21 @@ pub(crate) enum Amount {
 
 impl Amount {
     fn parse(text: &str) -> Option<Self> {
-        let (number, unit): (_, fn(f64) -> Self) =
-            match (text.strip_suffix('u'), text.strip_suffix('%')) {
-                (Some(number), _) => (number, Self::Units),
-                (_, Some(number)) => (number, Self::Percent),
-                _ => (text, Self::Count),
-            };
-        number.trim().parse().ok().filter(|x: &f64| x.is_finite() && *x >= 0.0).map(unit)
+        let digits = text.strip_suffix(['u', '%']).unwrap_or(text);
+        let number = digits.trim().parse().ok().filter(|x: &f64| x.is_finite() && *x >= 0.0)?;
+        Some(match &text[digits.len()..] {
+            "u" => Self::Units(number),
+            "%" => Self::Percent(number),
+            _ => Self::Count(number),
+        })
+    }
+
+    fn is_size(self) -> bool {
+        !matches!(self, Self::Count(steps) if steps % 0.5 != 0.0)
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.of(|| 1.0) == 0.0
     }
 
     /// The size in steps, unless it is a length.
@@ -74,6 +84,16 @@ impl Amount {
     }
 }
 
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Count(number) => write!(f, "{number}"),
+            Self::Units(number) => write!(f, "{number}u"),
+            Self::Percent(number) => write!(f, "{number}%"),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Step {
     Sized(Operator, Amount),
@@ -86,121 +106,61 @@ pub(crate) enum Step {
     Fill(Literal),
 }
 
-const OTHER_STEPS: [&str; 7] =
-    ["area-open", "area-close", "despeckle", "fill-holes", "keep-largest", "vote", "fill"];
+const OTHER_STEPS: &str = "area-open, area-close, despeckle, fill-holes, keep-largest, vote, fill";
 
 impl Step {
     pub fn parse(name: &str, argument: &str) -> Result<Self> {
+        let size = || match Amount::parse(argument) {
+            Some(size) if size.is_size() => Ok(size),
+            _ => misuse!(
+                "{name} takes a size: steps in multiples of 0.5, model units such as 0.02u, \
+                 or 1.5%; not '{argument}'"
+            ),
+        };
         let area = || match Amount::parse(argument) {
             Some(area) => Ok(area),
             None => misuse!(
-                "{name} takes an area: a count of elements such as 40, square units such as 0.01u, or 0.1%; not '{argument}'"
+                "{name} takes an area: a count of elements such as 40, square units such as \
+                 0.01u, or 0.1%; not '{argument}'"
             ),
         };
-        let count = || {
-            argument
-                .parse::<u64>()
-                .map(|count| count.min(u32::MAX.into()) as u32)
-                .or_else(|_| misuse!("{name} takes a whole number, not '{argument}'"))
+        let count = || match argument.parse::<u64>() {
+            Ok(count) => Ok(u32::try_from(count).unwrap_or(u32::MAX)),
+            Err(_) => misuse!("{name} takes a whole number, not '{argument}'"),
         };
-        Ok(match (name, name.parse::<Operator>()) {
-            (_, Ok(operator)) => match Amount::parse(argument) {
-                Some(size) if !matches!(size, Amount::Count(steps) if (2.0 * steps).fract() != 0.0) => {
-                    Self::Sized(operator, size)
-                }
-                _ => misuse!(
-                    "{name} takes a size: steps in multiples of 0.5, model units such as 0.02u, or 1.5%; not '{argument}'"
-                ),
-            },
-            ("area-open", _) => Self::AreaOpen(area()?),
-            ("area-close", _) => Self::AreaClose(area()?),
-            ("despeckle", _) => Self::Despeckle(area()?),
-            ("fill-holes", _) if argument.is_empty() => Self::FillHoles,
-            ("fill-holes", _) => {
+        if let Ok(operator) = name.parse() {
+            return Ok(Self::Sized(operator, size()?));
+        }
+        Ok(match name {
+            "area-open" => Self::AreaOpen(area()?),
+            "area-close" => Self::AreaClose(area()?),
+            "despeckle" => Self::Despeckle(area()?),
+            "fill-holes" if argument.is_empty() => Self::FillHoles,
+            "fill-holes" => {
                 misuse!("fill-holes takes no value; to fill only small holes use area-close")
             }
-            ("keep-largest", _) => Self::KeepLargest(count()? as usize),
-            ("vote", _) => Self::Vote(count()?),
-            ("fill", _) => Self::Fill(argument.parse()?),
-            _ => misuse!(
-                "there is no step '{name}'; the steps are {}, {}",
-                Operator::WORDS.join(", "),
-                OTHER_STEPS.join(", ")
-            ),
+            "keep-largest" => Self::KeepLargest(count()? as usize),
+            "vote" => Self::Vote(count()?),
+            "fill" => Self::Fill(argument.parse()?),
+            _ => {
+                let sized = Operator::WORDS.join(", ");
+                misuse!("there is no step '{name}'; the steps are {sized}, {OTHER_STEPS}")
+            }
         })
     }
 
     pub fn name(self) -> &'static str {
-        OTHER_STEPS[match self {
-            Self::Sized(operator, _) => return operator.name(),
-            Self::AreaOpen(_) => 0,
-            Self::AreaClose(_) => 1,
-            Self::Despeckle(_) => 2,
-            Self::FillHoles => 3,
-            Self::KeepLargest(_) => 4,
-            Self::Vote(_) => 5,
-            Self::Fill(_) => 6,
-        }]
-    }
-
-    /// The same step with percentages worked out for an image of `shape`, so that it means the
-    /// same on any part of that image.
-    fn for_image(self, shape: [usize; 3]) -> Self {
-        let area = |area: Amount| {
-            Amount::Count(area.of(|| shape.iter().map(|&size| size as f64).product()))
-        };
         match self {
-            Self::Sized(operator, size @ Amount::Percent(_)) => {
-                Self::Sized(operator, Amount::Units(size.of(|| image_diagonal(shape))))
-            }
-            Self::AreaOpen(amount) => Self::AreaOpen(area(amount)),
-            Self::AreaClose(amount) => Self::AreaClose(area(amount)),
-            Self::Despeckle(amount) => Self::Despeckle(area(amount)),
-            other => other,
+            Self::Sized(operator, _) => operator.name(),
+            Self::AreaOpen(_) => "area-open",
+            Self::AreaClose(_) => "area-close",
+            Self::Despeckle(_) => "despeckle",
+            Self::FillHoles => "fill-holes",
+            Self::KeepLargest(_) => "keep-largest",
+            Self::Vote(_) => "vote",
+            Self::Fill(_) => "fill",
         }
     }
-
-    /// How many pixels away along an axis a value can affect the result, for a step from
-    /// [`Step::for_image`]; `None` if there is no bound.
-    fn reach(self, on_labels: bool) -> Option<f64> {
-        use Operator::*;
-        let count = |amount: Amount| amount.of(|| f64::INFINITY);
-        Some(match self {
-            Self::Sized(OpenByReconstruction | CloseByReconstruction, _) => return None,
-            // What an opening removes goes to the nearest survivor, however far that is.
-            Self::Sized(Open | Close | Asf, _)
-            | Self::AreaOpen(_)
-            | Self::AreaClose(_)
-            | Self::Despeckle(_)
-                if on_labels =>
-            {
-                return None;
-            }
-            Self::Sized(operator, size) => {
-                // A link between pixels may detour by a pixel or two around what has no data.
-                let (size, detour) = (count(size), if size.steps().is_some() { 0.0 } else { 2.0 });
-                match operator {
-                    Dilate | Erode | Gradient => size.ceil() + detour,
-                    Asf if detour == 0.0 => 2.0 * size * (2.0 * size + 1.0),
-                    Asf => 10.0 * size.ceil() + 16.0 * detour,
-                    _ => (2.0 * size).ceil() + 2.0 * detour,
-                }
-            }
-            Self::AreaOpen(area) | Self::AreaClose(area) => count(area).ceil(),
-            Self::Despeckle(area) => 2.0 * count(area).ceil(),
-            Self::Vote(rounds) => rounds.into(),
-            Self::FillHoles | Self::KeepLargest(_) | Self::Fill(_) => return None,
-        })
-    }
-}
-
-pub(crate) fn image_diagonal(shape: [usize; 3]) -> f64 {
-    shape
-        .iter()
-        .take(if shape[2] > 1 { 3 } else { 2 })
-        .map(|&size| (size as f64).powi(2))
-        .sum::<f64>()
-        .sqrt()
 }
 
 /// Steps in the order that they run, written as on the command line without the dashes.
@@ -215,45 +175,32 @@ pub(crate) fn image_diagonal(shape: [usize; 3]) -> f64 {
 pub struct Steps(pub(crate) Vec<Step>);
 
 impl Steps {
+    /// Whether any size is a length.
+    pub(crate) fn has_length(&self) -> bool {
+        self.0.iter().any(|step| matches!(step, Step::Sized(_, size) if size.steps().is_none()))
+    }
+
+    pub(crate) fn uses_metric(&self) -> bool {
+        self.has_length() || self.0.iter().any(|step| matches!(step, Step::Fill(_)))
+    }
+
     /// The steps as flags of the command.
     #[cfg(feature = "python")]
     pub(crate) fn flags(&self) -> Vec<String> {
-        let value = |step: Step| match step {
-            Step::Sized(_, amount)
-            | Step::AreaOpen(amount)
-            | Step::AreaClose(amount)
-            | Step::Despeckle(amount) => match amount {
-                Amount::Count(number) => format!("={number}"),
-                Amount::Units(number) => format!("={number}u"),
-                Amount::Percent(number) => format!("={number}%"),
-            },
-            Step::FillHoles => String::new(),
-            Step::KeepLargest(count) => format!("={count}"),
-            Step::Vote(rounds) => format!("={rounds}"),
-            Step::Fill(Literal::Number(number)) => format!("={number}"),
-            Step::Fill(Literal::Srgb([red, green, blue])) => {
-                format!("=#{red:02x}{green:02x}{blue:02x}")
+        let flag = |&step: &Step| {
+            let name = step.name();
+            match step {
+                Step::Sized(_, amount)
+                | Step::AreaOpen(amount)
+                | Step::AreaClose(amount)
+                | Step::Despeckle(amount) => format!("--{name}={amount}"),
+                Step::FillHoles => format!("--{name}"),
+                Step::KeepLargest(count) => format!("--{name}={count}"),
+                Step::Vote(rounds) => format!("--{name}={rounds}"),
+                Step::Fill(value) => format!("--{name}={value}"),
             }
         };
-        self.0.iter().map(|&step| format!("--{}{}", step.name(), value(step))).collect()
-    }
-
-    /// The steps as they apply to any part of an image of `shape`, and the margin in pixels that
-    /// such a part needs.
-    pub(crate) fn bounded(&self, shape: [usize; 3], on_labels: bool) -> Result<(Self, usize)> {
-        let steps: Vec<Step> = self.0.iter().map(|step| step.for_image(shape)).collect();
-        let labels = if on_labels { " on labels" } else { "" };
-        let unbounded = |step: &Step| {
-            Error::data(format_args!(
-                "{}{labels} can reach any distance, so it cannot run on parts of an image",
-                step.name()
-            ))
-        };
-        let margin: f64 = steps
-            .iter()
-            .map(|step| step.reach(on_labels).ok_or_else(|| unbounded(step)))
-            .sum::<Result<_>>()?;
-        Ok((Self(steps), margin.min(1e12) as usize))
+        self.0.iter().map(flag).collect()
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::canvas::Layout;
 use super::space::{Geometry, Space};
-use super::subject::{Home, Subject};
+use super::subject::Subject;
 use crate::error::{Result, bail};
 use crate::formats::{Attribute, Field, Site};
 use crate::graph::{Bits, Groups, NONE, VertexSet};
@@ -14,30 +14,44 @@ use crate::parallel::tabulate;
 use crate::surface::{Atlas, Elements, Mesh, Surface, UvMap};
 use std::borrow::Cow;
 
-/// Values on a graph's vertices, and which of them have any, if not all.
+/// A hub's first faces decide for all, which keeps the cost of a majority in proportion.
+const MOST_VOTERS: usize = 32;
+
+/// Values on a graph's elements, and which of them have any, if not all.
 pub(crate) struct Lifted<'a> {
     pub field: Cow<'a, Field>,
     pub present: Option<VertexSet>,
 }
 
 impl<'a> Lifted<'a> {
-    pub fn new(field: Cow<'a, Field>) -> Self {
+    fn new(field: Cow<'a, Field>) -> Self {
         Self { present: field.nans().map(|nans| VertexSet(nans).complement()), field }
+    }
+
+    pub fn borrowed(field: &'a Field) -> Self {
+        Self::new(Cow::Borrowed(field))
+    }
+
+    pub fn owned(field: Field) -> Self {
+        Self::new(Cow::Owned(field))
+    }
+
+    pub fn into_owned(self) -> Lifted<'static> {
+        Lifted { field: Cow::Owned(self.field.into_owned()), present: self.present }
     }
 
     /// The values of `field` at `sources`; an element whose source is `NONE` has none.
     fn picked(field: &Field, sources: &[u32]) -> Self {
-        let present = VertexSet::from_values(sources, |source| source != NONE);
-        if present.count() == sources.len() {
-            return Self::new(Cow::Owned(field.gather(sources)));
+        let has_source = VertexSet::from_values(sources, |source| source != NONE);
+        if has_source.count() == sources.len() {
+            return Self::owned(field.gather(sources));
         }
-        let blank = Field::zeros(field.encoding, 1);
-        let from = if field.len() == 0 { &blank } else { field };
-        let mut lifted = Self::new(Cow::Owned(from.gather(&tabulate(sources.len(), |i| {
-            if sources[i] == NONE { 0 } else { sources[i] }
-        }))));
-        lifted.present =
-            Some(lifted.present.into_iter().fold(present, |all, own| all.intersection(&own)));
+        let any_source = |i: usize| if sources[i] == NONE { 0 } else { sources[i] };
+        let mut lifted = Self::owned(match field.len() {
+            0 => Field::zeros(field.encoding, sources.len()),
+            _ => field.gather(&tabulate(sources.len(), any_source)),
+        });
+        lifted.present = Some(lifted.present.iter().fold(has_source, VertexSet::intersection));
         lifted
     }
 }
@@ -60,14 +74,107 @@ pub(crate) fn site_of(elements: Elements) -> Site {
     }
 }
 
-/// The one of `candidates` whose value most of them have; the first of several.
-fn majority(field: &Field, candidates: impl Iterator<Item = u32>) -> u32 {
-    // A hub's first faces decide for all, which keeps the cost in proportion.
-    let candidates: Vec<u32> = candidates.filter(|&i| i != NONE).take(32).collect();
-    let votes = |&&i: &&u32| {
-        candidates.iter().filter(|&&other| field.same(i as usize, other as usize)).count()
+/// The corner of a triangle that is nearest to the place with these `weights`.
+pub(crate) fn heaviest(weights: [f64; 3]) -> usize {
+    (0..3).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0)
+}
+
+/// The subject's data on the vertices of `space`, or else on the edges that `mask` leaves.
+pub(crate) fn lift<'a>(
+    subject: &'a Subject,
+    space: &Space,
+    mask: Option<&VertexSet>,
+) -> Result<Option<Lifted<'a>>> {
+    let Some(field) = subject.field() else { return Ok(None) };
+    let site = subject.attribute().map(|attribute| attribute.site);
+    Ok(Some(match (&*space.geometry, site, subject.layout()) {
+        (Geometry::Mesh(surface, _), Some(Site::Edge), _) => {
+            let edges = mask.map_or_else(|| space.edges(), |mask| space.restrict(mask).edges());
+            from_wires(surface, subject.wires(), field, &edges)
+        }
+        (_, Some(site), _) => from_site(space, site, field)?,
+        (Geometry::Mesh(surface, elements), _, Some(layout)) => {
+            from_texture(surface, *elements, &layout.atlas, &layout.layer.map, field)
+        }
+        _ => Lifted::borrowed(field),
+    }))
+}
+
+/// Values of a mesh's `site` on the vertices of `space`.
+pub(crate) fn from_site<'a>(space: &Space, site: Site, field: &'a Field) -> Result<Lifted<'a>> {
+    Ok(match (&*space.geometry, site) {
+        (Geometry::Pixels(_), _) | (_, Site::Edge) => {
+            bail!("values on edges cannot stand for the graph's vertices")
+        }
+        (Geometry::Mesh(surface, Elements::Points), Site::Vertex) => {
+            match surface.first_vertices() {
+                Some(firsts) => Lifted::owned(field.gather(firsts)),
+                None => Lifted::borrowed(field),
+            }
+        }
+        (Geometry::Mesh(surface, Elements::Corners), Site::Vertex) => {
+            Lifted::owned(field.gather(surface.mesh().corners()))
+        }
+        (Geometry::Mesh(_, elements), _) if site_of(*elements) == site => Lifted::borrowed(field),
+        (Geometry::Mesh(surface, elements), _) => {
+            let at_corner = |corner| site_at(surface.mesh(), site, corner);
+            Lifted::picked(field, &by_corners(surface, *elements, field, at_corner))
+        }
+        (Geometry::Texels(texels), _) => {
+            let mesh = texels.surface.mesh();
+            let sources = texel_sources(mesh, &texels.layout, |_, corners, weights| {
+                Some(site_at(mesh, site, corners[heaviest(weights)]))
+            });
+            Lifted::picked(field, &sources)
+        }
+    })
+}
+
+/// The values of `canvas` that `map` puts on a mesh's elements.
+pub(crate) fn from_texture(
+    surface: &Surface,
+    elements: Elements,
+    atlas: &Atlas,
+    map: &UvMap,
+    canvas: &Field,
+) -> Lifted<'static> {
+    let mesh = surface.mesh();
+    let sample = |face, corner| atlas.sample(mesh, map, face, corner).unwrap_or(NONE);
+    let at_corner = |corner: usize| sample(mesh.face_of(corner as u32), Some(corner));
+    let texels = match elements {
+        Elements::Faces => tabulate(mesh.face_count(), |face| sample(face, None)),
+        _ => by_corners(surface, elements, canvas, at_corner),
     };
-    candidates.iter().rev().max_by_key(votes).copied().unwrap_or(NONE)
+    Lifted::picked(canvas, &texels)
+}
+
+/// One texture's values on the texels of another, matched by their places on the surface.
+pub(crate) fn between_textures(
+    mesh: &Mesh,
+    from: &Layout,
+    canvas: &Field,
+    to: &Layout,
+) -> Lifted<'static> {
+    let source = |face, corners, weights| from.texel_at(face, corners, weights);
+    Lifted::picked(canvas, &texel_sources(mesh, to, source))
+}
+
+/// For each texel, what `source` gives for its face, its triangle's corners and their weights.
+/// Of faces that share a texel, the first decides.
+fn texel_sources(
+    mesh: &Mesh,
+    layout: &Layout,
+    source: impl Fn(usize, [usize; 3], [f64; 3]) -> Option<u32>,
+) -> Vec<u32> {
+    let mut sources = vec![NONE; layout.atlas.texel_count()];
+    for face in (0..mesh.face_count()).rev() {
+        layout.atlas.for_each_texel(mesh, &layout.layer.map, face, |triangle, texel, weights| {
+            if let Some(source) = source(face, triangle.corners, weights) {
+                sources[texel as usize] = source;
+            }
+        });
+    }
+    sources
 }
 
 /// For each element, the majority among what `at_corner` gives for its corners.
@@ -77,7 +184,8 @@ fn by_corners(
     field: &Field,
     at_corner: impl Fn(usize) -> u32 + Sync,
 ) -> Vec<u32> {
-    let (mesh, points) = (surface.mesh(), surface.corner_points());
+    let mesh = surface.mesh();
+    let points = surface.corner_points();
     match elements {
         Elements::Corners => tabulate(points.len(), at_corner),
         Elements::Faces => {
@@ -88,117 +196,18 @@ fn by_corners(
                 range.map(|corner| (points[corner], corner as u32))
             });
             tabulate(stars.len(), |point| {
-                majority(
-                    field,
-                    stars.get(point as u32).iter().map(|&corner| at_corner(corner as usize)),
-                )
+                let corners = stars.get(point as u32).iter();
+                majority(field, corners.map(|&corner| at_corner(corner as usize)))
             })
         }
     }
 }
 
-/// Values of a mesh's `site` on the vertices of `space`.
-pub(crate) fn from_site<'a>(space: &Space, site: Site, field: &'a Field) -> Result<Lifted<'a>> {
-    Ok(match (&*space.geometry, site) {
-        (Geometry::Pixels(_), _) | (_, Site::Edge) => {
-            bail!("values on edges cannot stand for the graph's vertices")
-        }
-        (Geometry::Mesh(surface, Elements::Points), Site::Vertex) => Lifted::new(
-            surface
-                .first_vertices()
-                .map_or(Cow::Borrowed(field), |firsts| Cow::Owned(field.gather(firsts))),
-        ),
-        (Geometry::Mesh(surface, Elements::Corners), Site::Vertex) => {
-            Lifted::new(Cow::Owned(field.gather(surface.mesh().corners())))
-        }
-        (Geometry::Mesh(_, elements), _) if site_of(*elements) == site => {
-            Lifted::new(Cow::Borrowed(field))
-        }
-        (Geometry::Mesh(surface, elements), _) => Lifted::picked(
-            field,
-            &by_corners(surface, *elements, field, |corner| site_at(surface.mesh(), site, corner)),
-        ),
-        (Geometry::Texels(texels), _) => {
-            let (mesh, Layout { atlas, layer, .. }, mut sources) =
-                (texels.surface.mesh(), &*texels.layout, vec![NONE; space.len()]);
-            for face in (0..mesh.face_count()).rev() {
-                atlas.for_each_texel(mesh, &layer.map, face, |triangle, texel, weights| {
-                    sources[texel as usize] =
-                        site_at(mesh, site, triangle.corners[heaviest(weights)]);
-                });
-            }
-            Lifted::picked(field, &sources)
-        }
-    })
-}
-
-/// A texture's values on a mesh's elements.
-pub(crate) fn from_texture(
-    surface: &Surface,
-    elements: Elements,
-    layout: &Layout,
-    canvas: &Field,
-) -> Lifted<'static> {
-    sample(surface, elements, &layout.atlas, &layout.layer.map, canvas)
-}
-
-/// One texture's values on the texels of another, matched by their places on the surface.
-pub(crate) fn between_textures(
-    surface: &Surface,
-    from: &Layout,
-    canvas: &Field,
-    to: &Layout,
-) -> Lifted<'static> {
-    let (mesh, mut sources) = (surface.mesh(), vec![NONE; to.atlas.texel_count()]);
-    for (face, binding) in
-        (0..mesh.face_count()).rev().filter_map(|face| Some((face, from.layer.map.binding(face)?)))
-    {
-        let size = from.atlas.sheets[binding.image].size;
-        to.atlas.for_each_texel(mesh, &to.layer.map, face, |triangle, texel, weights| {
-            let along = |axis: usize| {
-                (0..3)
-                    .map(|i| weights[i] * from.layer.map.uvs[triangle.corners[i]][axis])
-                    .sum::<f64>()
-            };
-            sources[texel as usize] = from.atlas.texel(
-                binding,
-                [0, 1].map(|axis| (along(axis) * size[axis] as f64).floor() as i64),
-            );
-        });
-    }
-    Lifted::picked(canvas, &sources)
-}
-
-/// The values that `map` puts on a mesh's elements.
-pub(crate) fn sample(
-    surface: &Surface,
-    elements: Elements,
-    atlas: &Atlas,
-    map: &UvMap,
-    canvas: &Field,
-) -> Lifted<'static> {
-    let mesh = surface.mesh();
-    let sample =
-        |face: usize, corner: Option<usize>| atlas.sample(mesh, map, face, corner).unwrap_or(NONE);
-    let texels = match elements {
-        Elements::Faces => tabulate(mesh.face_count(), |face| sample(face, None)),
-        _ => by_corners(surface, elements, canvas, |corner| {
-            sample(mesh.face_of(corner as u32), Some(corner))
-        }),
-    };
-    Lifted::picked(canvas, &texels)
-}
-
-/// The subject's data on the vertices of `space`; `None` if it has none, or has it on edges.
-pub(crate) fn lift<'a>(subject: &'a Subject, space: &Space) -> Result<Option<Lifted<'a>>> {
-    Ok(match (subject, &*space.geometry, subject.attribute()) {
-        (Subject::Mesh(_, Home::Texture(layout, canvas)), Geometry::Mesh(surface, elements), _) => {
-            Some(from_texture(surface, *elements, layout, canvas))
-        }
-        (.., Some(Attribute { site: Site::Edge, .. })) => None,
-        (.., Some(Attribute { site, field, .. })) => Some(from_site(space, *site, field)?),
-        _ => subject.field().map(|field| Lifted::new(Cow::Borrowed(field))),
-    })
+/// The one of `candidates` whose value most of them have; the first of several.
+fn majority(field: &Field, candidates: impl Iterator<Item = u32>) -> u32 {
+    let voters: Vec<u32> = candidates.filter(|&i| i != NONE).take(MOST_VOTERS).collect();
+    let votes = |i: u32| voters.iter().filter(|&&j| field.same(i as usize, j as usize)).count();
+    voters.iter().copied().rev().max_by_key(|&i| votes(i)).unwrap_or(NONE)
 }
 
 /// For each of the file's `wires`, its index among `edges`, or `NONE`.
@@ -214,36 +223,28 @@ pub(crate) fn edges_of_wires(
 }
 
 /// Values of the file's `wires` on a vertex graph's `edges`. A side that the file does not list
-/// is absent.
-pub(crate) fn from_wires(
+/// is absent, and one that it lists twice has the first value.
+fn from_wires(
     surface: &Surface,
     wires: &[[u32; 2]],
     field: &Field,
     edges: &[[u32; 2]],
 ) -> Lifted<'static> {
     let mut sources = vec![NONE; edges.len()];
-    for (wire, edge) in edges_of_wires(surface, wires, edges)
-        .into_iter()
-        .enumerate()
-        .rev()
-        .filter(|(_, edge)| *edge != NONE)
-    {
-        sources[edge as usize] = wire as u32;
+    for (wire, edge) in edges_of_wires(surface, wires, edges).into_iter().enumerate().rev() {
+        if edge != NONE {
+            sources[edge as usize] = wire as u32;
+        }
     }
     Lifted::picked(field, &sources)
 }
 
-pub(crate) fn heaviest(weights: [f64; 3]) -> usize {
-    (0..3).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0)
-}
-
 /// Values on elements in the file's own order: points are spread over their vertices.
 pub(crate) fn in_file_order(surface: &Surface, elements: Elements, field: Field) -> Field {
-    surface
-        .vertex_points()
-        .filter(|_| elements == Elements::Points)
-        .map(|points| field.gather(points))
-        .unwrap_or(field)
+    match (elements, surface.vertex_points()) {
+        (Elements::Points, Some(points)) => field.gather(points),
+        _ => field,
+    }
 }
 
 /// The attribute `old` with the `new` values of the `touched` elements. Vertex data that was
@@ -255,44 +256,37 @@ pub(crate) fn to_attribute(
     new: Field,
     touched: &Bits,
 ) -> Attribute {
-    let (mesh, name) = (surface.mesh(), &old.name);
-    if site_of(elements) == old.site {
-        let Some(points) = surface.vertex_points().filter(|_| elements == Elements::Points) else {
-            return Attribute::new(name, old.site, new);
-        };
-        let mut field = old.field.clone();
-        field.take_where(
-            &new.gather(points),
-            &Bits::from_values(points, |point| touched.get(point as usize)),
-        );
-        return Attribute::new(name, old.site, field);
-    }
-    let corners = mesh.corners().len();
-    let field = if elements == Elements::Corners {
-        new
-    } else {
-        let at = tabulate(corners, |corner| surface.element_at(elements, corner as u32));
-        let mut field =
-            old.field.gather(&tabulate(corners, |corner| site_at(mesh, old.site, corner)));
-        field.take_where(
-            &new.gather(&at),
-            &Bits::from_values(&at, |element| touched.get(element as usize)),
-        );
+    let mesh = surface.mesh();
+    // Each place of `field` takes the new value of the element that it is `at`, if touched.
+    let updated = |mut field: Field, new: &Field, at: &[u32]| {
+        let is_touched = Bits::from_values(at, |element| touched.get(element as usize));
+        field.take_where(&new.gather(at), &is_touched);
         field
     };
-    if old.site != Site::Face {
-        return Attribute::new(name, Site::Corner, field);
+    if site_of(elements) == old.site {
+        let field = match (elements, surface.vertex_points()) {
+            (Elements::Points, Some(points)) => updated(old.field.clone(), &new, points),
+            _ => new,
+        };
+        return Attribute::new(&old.name, old.site, field);
     }
+
+    let on_corners = if elements == Elements::Corners {
+        new
+    } else {
+        let count = mesh.corners().len();
+        let before = old.field.gather(&tabulate(count, |corner| site_at(mesh, old.site, corner)));
+        let at = tabulate(count, |corner| surface.element_at(elements, corner as u32));
+        updated(before, &new, &at)
+    };
+    if old.site != Site::Face {
+        return Attribute::new(&old.name, Site::Corner, on_corners);
+    }
+    let winners = by_corners(surface, Elements::Faces, &on_corners, |corner| corner as u32);
+    let has_corners = Bits::from_values(&winners, |winner| winner != NONE);
     let mut on_faces = old.field.clone();
-    let picked = Lifted::picked(
-        &field,
-        &by_corners(surface, Elements::Faces, &field, |corner| corner as u32),
-    );
-    on_faces.take_where(
-        &picked.field,
-        &Bits::from_fn(mesh.face_count(), |face| !mesh.face(face).is_empty()),
-    );
-    Attribute::new(name, Site::Face, on_faces)
+    on_faces.take_where(&Lifted::picked(&on_corners, &winners).field, &has_corners);
+    Attribute::new(&old.name, Site::Face, on_faces)
 }
 
 /// Paints the faces that have a `touched` element into `canvas`, blending if `smooth`.
@@ -305,11 +299,10 @@ pub(crate) fn repaint(
     touched: &Bits,
     smooth: bool,
 ) {
-    let (mesh, element) =
-        (surface.mesh(), |corner: usize| surface.element_at(elements, corner as u32) as usize);
-    for face in (0..mesh.face_count())
-        .filter(|&face| mesh.face(face).any(|corner| touched.get(element(corner))))
-    {
+    let mesh = surface.mesh();
+    let element = |corner: usize| surface.element_at(elements, corner as u32) as usize;
+    let is_touched = |&face: &usize| mesh.face(face).any(|corner| touched.get(element(corner)));
+    for face in (0..mesh.face_count()).filter(is_touched) {
         layout.atlas.for_each_texel(mesh, &layout.layer.map, face, |triangle, texel, weights| {
             for (plane, from) in canvas.planes.iter_mut().zip(&values.planes) {
                 let own = triangle.corners.map(|corner| from.get(element(corner)));

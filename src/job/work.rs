@@ -7,7 +7,7 @@ use super::transfer::{self, Lifted};
 use super::values::{Census, Channels, Meaning, Values};
 use super::{Options, Phase, Report, Task, ValueKind, side};
 use crate::error::{Result, bail};
-use crate::formats::{Attribute, Field, Plane, Site};
+use crate::formats::{Field, Plane, Site};
 use crate::graph::{Bits, VertexSet};
 use crate::render::Palette;
 use std::borrow::Cow;
@@ -25,19 +25,8 @@ pub(crate) struct Work<'a> {
     pub report: &'a mut Report,
 }
 
-pub(crate) struct Data<'a> {
-    /// All channels, as the file stores them.
-    pub whole: Cow<'a, Field>,
-    pub channels: Channels,
-    /// The chosen channels, if they are not all.
-    chosen: Option<Field>,
-    pub meaning: Meaning,
-    /// Set if the values lie on the graph's edges: those that have one.
-    pub listed_edges: Option<VertexSet>,
-}
-
 /// Where values come from, and what is already known of them.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Provenance<'a> {
     pub attribute: Option<&'a str>,
     pub on_edges: bool,
@@ -54,52 +43,22 @@ impl<'a> Work<'a> {
         options: &'a Options,
         report: &'a mut Report,
     ) -> Result<Self> {
-        let present = lifted.as_ref().and_then(|lifted| lifted.present.as_ref());
-        let with_data =
-            present.filter(|_| !provenance.on_edges).map(|present| space.restrict(present));
-        let unmasked = with_data.as_ref().unwrap_or(space);
+        let unmasked = match lifted.as_ref().and_then(|lifted| lifted.present.as_ref()) {
+            Some(present) if !provenance.on_edges => space.restrict(present),
+            _ => space.clone(),
+        };
         let space = mask.map_or_else(|| unmasked.clone(), |mask| unmasked.restrict(mask));
         space.report_to(report);
         report.lap(Phase::Graph);
 
-        let interpret = |Lifted { field: whole, present }: Lifted<'a>| {
-            let channels = Channels::new(whole.encoding, options.channels.as_deref())?;
-            let chosen = if let Cow::Owned(part) = channels.of(&whole) { Some(part) } else { None };
-            let field = chosen.as_ref().unwrap_or(&whole);
-            let [among, masked] = if provenance.on_edges {
-                [present.as_ref(); 2]
-            } else {
-                [unmasked.domain(), space.domain()]
-            };
-            let census = provenance.census.map_or_else(
-                || Cow::Owned(Census::of(field, among, masked, options)),
-                Cow::Borrowed,
-            );
-            let meaning = Meaning::new(
-                &census,
-                field.encoding,
-                provenance.attribute.map(|name| (name, field)),
-                options,
-            )?;
-            if census.distinct.len() == 1
-                && chosen.is_some()
-                && options.channels.is_none()
-                && !whole.is_constant()
-            {
-                report.notes.push("only alpha varies; choose it with --channel alpha".into());
-            }
-            report.values = Some(meaning.kind);
-            meaning.level.inspect(|&level| report.fact("threshold", level));
-            let listed_edges = provenance
-                .on_edges
-                .then(|| present.unwrap_or_else(|| VertexSet::full(whole.len())));
-            Ok::<_, crate::Error>(Data { whole, channels, chosen, meaning, listed_edges })
-        };
+        let domains = [unmasked.domain(), space.domain()];
+        let interpret = |lifted| Data::new(lifted, domains, provenance, options, report);
         let data = lifted.map(interpret).transpose()?;
         report.lap(Phase::Compute);
         Ok(Self { space, data, markers: None, seams: None, options, report })
     }
 
+    /// Also loads the second inputs that `task` and `options` name.
     pub fn on_subject(
         subject: &'a Subject,
         space: &Space,
@@ -107,35 +66,25 @@ impl<'a> Work<'a> {
         options: &'a Options,
         report: &'a mut Report,
     ) -> Result<Self> {
-        let load = |name: Option<&String>| {
-            name.map(|name| side::load(name, subject, space, options)).transpose()
+        let load = |name: &str| side::load(name, subject, space, options);
+        let mask = options.mask.as_deref().map(load).transpose()?.as_ref().map(side::as_mask);
+        let markers = task.markers().map(load).transpose()?;
+        let attribute = subject.attribute();
+        let provenance = Provenance {
+            attribute: attribute.map(|attribute| attribute.name.as_str()),
+            on_edges: attribute.is_some_and(|attribute| attribute.site == Site::Edge),
+            census: None,
         };
-        let (mask, markers) =
-            (load(options.mask.as_ref())?.as_ref().map(side::as_mask), load(task.markers())?);
-        let (mut lifted, mut provenance) = (transfer::lift(subject, space)?, Provenance::default());
-        if let Some(Attribute { name, site, field }) = subject.attribute() {
-            (provenance.attribute, provenance.on_edges) =
-                (Some(name.as_str()), *site == Site::Edge);
-            if let (Site::Edge, Some(surface), Some(model)) =
-                (site, space.surface(), subject.model())
-            {
-                let edges = mask
-                    .as_ref()
-                    .map_or_else(|| space.edges(), |mask| space.restrict(mask).edges());
-                lifted = Some(transfer::from_wires(surface, &model.contents.wires, field, &edges));
-            }
-        }
+        let lifted = transfer::lift(subject, space, mask.as_ref())?;
+
         let mut work = Self::new(space, lifted, mask.as_ref(), provenance, options, report)?;
-        let weights = options
-            .weights
-            .as_ref()
-            .map(|name| side::weights(name, subject, &work.space))
-            .transpose()?;
-        (work.space.weights, work.markers) = (weights.map(Into::into), markers);
-        work.seams = space
-            .surface()
-            .filter(|_| task.places().contains(&Place::Seams))
-            .and_then(|surface| uv_seams(subject, surface));
+        work.markers = markers;
+        if let Some(name) = &options.weights {
+            work.space.weights = Some(side::weights(name, subject, &work.space)?.into());
+        }
+        if task.places().contains(&Place::Seams) {
+            work.seams = space.surface().and_then(|surface| uv_seams(subject, surface));
+        }
         work.report.lap(Phase::Graph);
         Ok(work)
     }
@@ -152,58 +101,117 @@ impl<'a> Work<'a> {
 
     /// The data, if it lies on the graph's vertices.
     pub fn vertex_data(&self) -> Option<&Data<'a>> {
-        self.data.as_ref().filter(|data| data.listed_edges.is_none())
+        self.data.as_ref().filter(|data| !data.is_on_edges())
     }
 
-    /// The outcome in which the chosen channels of the data become `part`.
+    /// The outcome in which the chosen channels of the data become `part`. What is not on the
+    /// graph keeps its value.
     pub fn replacing(&self, data: &Data, mut part: Field, smooth: bool) -> Outcome {
-        let domain = data.listed_edges.as_ref().or(self.space.domain());
-        if let Some(domain) = domain.filter(|_| data.listed_edges.is_none()) {
+        if let Some(domain) = self.space.domain().filter(|_| !data.is_on_edges()) {
             part.take_where(data.active(), &domain.clone().complement().0);
         }
-        let changed = part.differs_from(data.active());
-        let field = data.channels.merge(part, &data.whole);
+        let changed = match &data.listed_edges {
+            None => part.differs_from(data.active()),
+            Some(listed) => {
+                let mut before = data.interpreted();
+                before.take_where(data.active(), &listed.0);
+                part.differs_from(&before)
+            }
+        };
         Outcome {
-            field,
-            on_edges: data.listed_edges.is_some(),
+            field: data.channels.merge(part, &data.whole),
+            on_edges: data.is_on_edges(),
             role: Role::Data { changed, stepped: None, smooth },
             files: Vec::new(),
         }
     }
 }
 
-impl Data<'_> {
+pub(crate) struct Data<'a> {
+    /// All channels, as the file stores them.
+    pub whole: Cow<'a, Field>,
+    pub channels: Channels,
+    /// The chosen channels, if they are not all.
+    chosen: Option<Field>,
+    pub meaning: Meaning,
+    /// Set if the values lie on the graph's edges: those that have one.
+    pub listed_edges: Option<VertexSet>,
+}
+
+impl<'a> Data<'a> {
+    /// `domains` are the vertices that have data, before and after the mask.
+    fn new(
+        Lifted { field: whole, present }: Lifted<'a>,
+        domains: [Option<&VertexSet>; 2],
+        provenance: Provenance,
+        options: &Options,
+        report: &mut Report,
+    ) -> Result<Self> {
+        let channels = Channels::new(whole.encoding, options.channels.as_deref())?;
+        let chosen = match channels.of(&whole) {
+            Cow::Owned(part) => Some(part),
+            Cow::Borrowed(_) => None,
+        };
+        let active = chosen.as_ref().unwrap_or(&whole);
+        let [among, masked] = if provenance.on_edges { [present.as_ref(); 2] } else { domains };
+        let census = match provenance.census {
+            Some(census) => Cow::Borrowed(census),
+            None => Cow::Owned(Census::of(active, among, masked, options)),
+        };
+        let meaning = Meaning::new(active, provenance.attribute, &census, options)?;
+
+        let skips_alpha = chosen.is_some() && options.channels.is_none();
+        if skips_alpha && census.distinct.len() == 1 && !whole.is_constant() {
+            report.notes.push("only alpha varies; choose it with --channel alpha".into());
+        }
+        report.values = Some(meaning.kind);
+        if let Some(level) = meaning.level {
+            report.fact("threshold", level);
+        }
+        let listed = || present.unwrap_or_else(|| VertexSet::full(whole.len()));
+        let listed_edges = provenance.on_edges.then(listed);
+        Ok(Self { whole, channels, chosen, meaning, listed_edges })
+    }
+
+    pub fn is_on_edges(&self) -> bool {
+        self.listed_edges.is_some()
+    }
+
     /// The chosen channels.
     pub fn active(&self) -> &Field {
         self.chosen.as_ref().unwrap_or(&self.whole)
     }
 
     pub fn values(&self) -> Values {
-        let mut values = self.meaning.read(self.active());
+        let values = self.meaning.read(self.active());
+        let Some(listed) = &self.listed_edges else { return values };
         // A side that the file does not list is outside the set, or as dark as any edge.
-        match (&mut values, &self.listed_edges) {
-            (Values::Set(set), Some(listed)) => *set = listed.clone().intersection(set),
-            (Values::Tones(planes), Some(listed)) => planes.iter_mut().for_each(|plane| {
-                let lowest = plane.range(Some(&listed.0)).map_or(0.0, |range| range[0]);
-                listed
-                    .clone()
-                    .complement()
-                    .iter()
-                    .for_each(|edge| plane.set(edge as usize, lowest));
-            }),
-            _ => {}
+        match values {
+            Values::Set(set) => Values::Set(set.intersection(listed)),
+            Values::Tones(mut planes) => {
+                let unlisted = listed.clone().complement();
+                for plane in &mut planes {
+                    let [lowest, _] = plane.range(Some(&listed.0)).unwrap_or_default();
+                    unlisted.iter().for_each(|edge| plane.set(edge as usize, lowest));
+                }
+                Values::Tones(planes)
+            }
+            labels @ Values::Labels(_) => labels,
         }
-        values
+    }
+
+    /// The chosen channels as they are taken: after a threshold, or as gray.
+    pub fn interpreted(&self) -> Field {
+        self.meaning.write(self.values())
     }
 
     /// The channels between which differences are measured.
     pub fn tones(&self) -> Cow<'_, [Plane]> {
-        match self.meaning.kind {
-            ValueKind::Gray if self.active().planes.len() > 1 => {
-                self.meaning.write(self.values()).planes.into()
-            }
-            _ if self.meaning.level.is_some() => self.meaning.write(self.values()).planes.into(),
-            _ => (&self.active().planes[..]).into(),
+        let is_grayed = self.meaning.kind == ValueKind::Gray && self.active().planes.len() > 1;
+        if is_grayed || self.meaning.level.is_some() {
+            Cow::Owned(self.interpreted().planes)
+        } else {
+            Cow::Borrowed(&self.active().planes)
         }
     }
 }
@@ -213,8 +221,20 @@ pub(crate) struct Outcome {
     pub field: Field,
     pub on_edges: bool,
     pub role: Role,
-    /// Further files. One without a name is the job's output.
-    pub files: Vec<(Option<PathBuf>, Vec<u8>)>,
+    /// Further files, with their bytes.
+    pub files: Vec<(PathBuf, Vec<u8>)>,
+}
+
+impl Outcome {
+    /// Something new on the vertices.
+    pub fn new(name: &str, field: impl Into<Field>, palette: Option<Palette>) -> Self {
+        Self {
+            field: field.into(),
+            on_edges: false,
+            role: Role::New { name: name.into(), palette },
+            files: Vec::new(),
+        }
+    }
 }
 
 pub(crate) enum Role {
@@ -230,13 +250,8 @@ pub(crate) enum Role {
     New { name: String, palette: Option<Palette> },
 }
 
-impl Outcome {
-    pub fn new(name: &str, field: impl Into<Field>, palette: Option<Palette>) -> Self {
-        Self {
-            field: field.into(),
-            on_edges: false,
-            role: Role::New { name: name.into(), palette },
-            files: Vec::new(),
-        }
+impl Role {
+    pub fn is_data(&self) -> bool {
+        matches!(self, Self::Data { .. })
     }
 }

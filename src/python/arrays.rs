@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, bail};
 use crate::formats::images::Header;
-use crate::formats::{Encoding, Field, Scalar, with_values};
+use crate::formats::{Encoding, Field, Plane, Scalar, with_values};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use zerocopy::{FromBytes, IntoBytes};
@@ -19,9 +19,8 @@ impl Lent<'_> {
             bail!("arrays of {name} are not supported")
         };
         let bytes = bytes.as_slice().map_err(Error::data)?;
-        if shape.iter().try_fold(scalar.size(), |size, &axis| size.checked_mul(axis))
-            != Some(bytes.len())
-        {
+        let size = shape.iter().try_fold(scalar.size(), |size, &axis| size.checked_mul(axis));
+        if size != Some(bytes.len()) {
             bail!("the array's bytes do not match its shape");
         }
         Ok(Array { bytes, scalar, shape })
@@ -57,7 +56,8 @@ impl Array<'_> {
                 ..Encoding::numbers(self.scalar, channels)
             }),
             _ => bail!(
-                "values on a mesh have the shape (n,) or (n, channels) with up to 4 channels, not {:?}",
+                "values on a mesh have the shape (n,) or (n, channels) with up to 4 channels, \
+                 not {:?}",
                 self.shape
             ),
         }
@@ -74,7 +74,7 @@ impl Array<'_> {
 
 /// A result on its way to NumPy.
 pub(super) struct Output {
-    values: crate::formats::Plane,
+    values: Plane,
     /// Set if `values` are the bytes of interleaved channels.
     is_bytes: bool,
     scalar: Scalar,
@@ -83,7 +83,10 @@ pub(super) struct Output {
 
 impl Output {
     pub fn new(mut field: Field, shape: Vec<usize>) -> Self {
-        let (scalar, is_bytes) = (field.encoding.scalar, field.planes.len() > 1);
+        let scalar = field.encoding.scalar;
+        // Going through bytes saturates a value that has outgrown its type, as a file does.
+        let is_bytes =
+            field.planes.len() > 1 || field.planes[0].scalar().is_float() != scalar.is_float();
         let values = if is_bytes {
             field.interleaved(0..field.len()).into()
         } else {
@@ -94,10 +97,8 @@ impl Output {
 
     /// Hands the memory to NumPy, without a copy where the types agree.
     pub fn into_array(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        let (flat, name) = (
-            with_values!(self.values, values => values.into_pyarray(py).into_any()),
-            self.scalar.name(),
-        );
+        let flat = with_values!(self.values, values => values.into_pyarray(py).into_any());
+        let name = self.scalar.name();
         let typed = match self.is_bytes {
             true => flat.call_method1("view", (name,))?,
             false => py.import("numpy")?.call_method1("asarray", (flat, name))?,

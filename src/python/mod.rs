@@ -8,17 +8,16 @@ mod arrays;
 use crate::cli;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::images::Header;
-use crate::formats::{Claims, Field};
+use crate::formats::{Claims, Field, Site};
 use crate::job::space::{Geometry, Space, choose_elements};
-use crate::job::transfer::{Lifted, in_file_order, site_of};
-use crate::job::values::{Census, Channels};
+use crate::job::transfer::{Lifted, from_site, in_file_order, site_of};
+use crate::job::values::Census;
 use crate::job::work::{Provenance, Work};
-use crate::job::{Job, Report, Task, ValueKind, side};
+use crate::job::{GraphKind, Job, Phase, Report, Steps, Task, ValueKind, side};
 use crate::surface::{self, Elements, Mesh};
 use arrays::{Array, Lent, Output};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -43,19 +42,13 @@ fn detached<T: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
-    Ok(py.detach(|| {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build()
-            .map_err(Error::data)?
-            .install(work)
-    })?)
+    let pool = || rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::data);
+    Ok(py.detach(|| pool()?.install(work))?)
 }
 
 fn parse(args: Vec<OsString>) -> Result<Job> {
-    let (job, ..) = cli::parse_job(args)?;
-    job.options.check()?;
-    job.task.check(&job.options)?;
+    let job = cli::parse_job(args)?.job;
+    job.check()?;
     Ok(job)
 }
 
@@ -86,28 +79,28 @@ fn compute(
 ) -> Result<(Field, String)> {
     let side =
         |field: Option<Field>| field.map(|field| side::from_array(space, &field)).transpose();
-    let (mask, markers) = (side(mask)?.as_ref().map(side::as_mask), side(markers)?);
+    let mask = side(mask)?.as_ref().map(side::as_mask);
     let census = censuses.map(|parts| {
         let mut whole = Census::default();
-        parts
-            .into_iter()
-            .for_each(|(distinct, histogram)| whole.add(Census { distinct, histogram }));
+        for (distinct, histogram) in parts {
+            whole.add(Census { distinct, histogram });
+        }
         whole
     });
     let provenance = Provenance { census: census.as_ref(), ..Provenance::default() };
     let mut work = Work::new(space, values, mask.as_ref(), provenance, &job.options, &mut report)?;
-    work.markers = markers;
+    work.markers = side(markers)?;
     let outcome = job.task.run(&mut work, &|_, _| {})?;
     if outcome.on_edges {
         bail!(
-            "a half size leaves the result on edges, which an array cannot hold; use whole sizes or a second half step"
+            "a half size leaves the result on edges, which an array cannot hold; \
+             use whole sizes or a second half step"
         );
     }
-    report.lap(crate::job::Phase::Compute);
-    let field = if let Geometry::Mesh(surface, elements) = &*space.geometry {
-        in_file_order(surface, *elements, outcome.field)
-    } else {
-        outcome.field
+    report.lap(Phase::Compute);
+    let field = match &*space.geometry {
+        Geometry::Mesh(surface, elements) => in_file_order(surface, *elements, outcome.field),
+        _ => outcome.field,
     };
     Ok((field, report.to_json()))
 }
@@ -127,23 +120,18 @@ fn on_image<'py>(
         let Some(values) = values else { bail!("an image is needed, or points and faces") };
         let as_volume = job.options.reading().as_volume;
         let (header, field) = values.image(as_volume)?;
-        let beside =
-            |array: Option<Array>| match array.map(|array| array.image(as_volume)).transpose()? {
-                Some((other, _)) if other.shape != header.shape => {
-                    bail!("the mask and the markers must have the image's size")
-                }
-                other => Ok(other.map(|(_, field)| field)),
-            };
-        let (sides, report) = ([beside(mask)?, beside(markers)?], Report::new(Path::new("")));
+        let beside = |array: Array| {
+            let (other, field) = array.image(as_volume)?;
+            if other.shape != header.shape {
+                bail!("the mask and the markers must have the image's size");
+            }
+            Ok(field)
+        };
+        let sides = [mask.map(beside).transpose()?, markers.map(beside).transpose()?];
+        let report = Report::new(Path::new(""));
         let space = Space::of_image(header.shape, &job.options)?;
-        let (field, report) = compute(
-            &job,
-            &space,
-            Some(Lifted::new(Cow::Borrowed(&field))),
-            sides,
-            censuses,
-            report,
-        )?;
+        let values = Some(Lifted::borrowed(&field));
+        let (field, report) = compute(&job, &space, values, sides, censuses, report)?;
         let shape = Header { encoding: field.encoding, ..header }.array_shape();
         Ok((Output::new(field, shape), report))
     })?;
@@ -157,12 +145,7 @@ fn census(py: Python, args: Vec<OsString>, part: Lent) -> PyResult<PlainCensus> 
     detached(py, 1, || {
         let options = parse(args)?.options;
         let field = part.image(options.reading().as_volume)?.1;
-        let (present, channels) = (
-            Lifted::new(Cow::Borrowed(&field)).present,
-            Channels::new(field.encoding, options.channels.as_deref())?,
-        );
-        let Census { distinct, histogram } =
-            Census::of(&channels.of(&field), present.as_ref(), present.as_ref(), &options);
+        let Census { distinct, histogram } = Census::of_whole(&field, &options)?;
         Ok((distinct, histogram))
     })
 }
@@ -180,15 +163,15 @@ fn bounded(args: Vec<OsString>, shape: [usize; 3]) -> PyResult<(Vec<String>, usi
 /// Text in the step language as flags.
 #[pyfunction]
 fn step_flags(steps: &str) -> PyResult<Vec<String>> {
-    Ok(steps.parse::<crate::job::Steps>()?.flags())
+    Ok(steps.parse::<Steps>()?.flags())
 }
 
 /// Runs a command on one file, and gives the report as JSON.
 #[pyfunction]
 fn on_file(py: Python, args: Vec<OsString>, threads: usize) -> PyResult<String> {
     detached(py, threads, || {
-        let (job, input, output) = cli::parse_job(args)?;
-        Ok(job.run(&input, &output, Claims::default(), &|_, _| {})?.to_json())
+        let single = cli::parse_job(args)?;
+        Ok(single.job.run(&single.input, &single.output, Claims::default(), &|_, _| {})?.to_json())
     })
 }
 
@@ -216,8 +199,9 @@ impl Surface {
         starts: Option<Lent>,
         weld: &str,
     ) -> PyResult<Self> {
-        let (points, corners, starts) =
-            (points.view()?, corners.view()?, starts.as_ref().map(Lent::view).transpose()?);
+        let points = points.view()?;
+        let corners = corners.view()?;
+        let starts = starts.as_ref().map(Lent::view).transpose()?;
         detached(py, 0, || {
             let mesh =
                 Mesh::from_corners(points.items(), corners.items(), starts.map(Array::items))?;
@@ -240,32 +224,39 @@ impl Surface {
         let (output, report) = detached(py, threads, || {
             let job = parse(args)?;
             let [field, mask, markers] = arrays.map(|array| array.map(Array::rows).transpose());
-            let (field, report) = (field?, Report::new(Path::new("")));
-            let asked = choose_elements(job.options.graph, &self.surface, None)?;
-            let site = field
-                .as_ref()
-                .map(|field| side::site_by_count(&self.surface, field.len(), site_of(asked)))
-                .transpose()?;
-            // An array's length cannot change unasked, so vertex values stay on the vertices.
-            let data =
-                site.zip(field.as_ref()).filter(|(site, _)| *site != site_of(Elements::Points));
-            let elements = choose_elements(job.options.graph, &self.surface, data)?;
-            let space = self.spaces[elements as usize]
-                .get_or_init(|| Space::of_mesh(self.surface.clone(), elements, &[]))
-                .as_ref()
-                .map_err(Clone::clone)?;
-            let values = site
-                .zip(field.as_ref())
-                .map(|(site, field)| crate::job::transfer::from_site(space, site, field))
-                .transpose()?;
+            let field = field?;
+            let report = Report::new(Path::new(""));
+            let (space, values) = self.lift(job.options.graph, field.as_ref())?;
             let (field, report) = compute(&job, space, values, [mask?, markers?], None, report)?;
-            let shape = [field.len()]
-                .into_iter()
-                .chain(Some(field.planes.len()).filter(|&channels| channels > 1))
-                .collect();
+            let shape = match field.planes.len() {
+                1 => vec![field.len()],
+                channels => vec![field.len(), channels],
+            };
             Ok((Output::new(field, shape), report))
         })?;
         Ok((output.into_array(py)?, report))
+    }
+}
+
+impl Surface {
+    /// The graph of `kind`, with `field` on it. The array's length says where it lives.
+    fn lift<'a>(
+        &self,
+        kind: GraphKind,
+        field: Option<&'a Field>,
+    ) -> Result<(&Space, Option<Lifted<'a>>)> {
+        let asked = choose_elements(kind, &self.surface, None)?;
+        let Some(field) = field else { return Ok((self.space(asked)?, None)) };
+        let site = side::site_by_count(&self.surface, field.len(), site_of(asked))?;
+        // An array's length cannot change unasked, so vertex values stay on the vertices.
+        let data = (site != Site::Vertex).then_some((site, field));
+        let space = self.space(choose_elements(kind, &self.surface, data)?)?;
+        Ok((space, Some(from_site(space, site, field)?)))
+    }
+
+    fn space(&self, elements: Elements) -> Result<&Space> {
+        let build = || Space::of_mesh(self.surface.clone(), elements, &[]);
+        self.spaces[elements as usize].get_or_init(build).as_ref().map_err(Clone::clone)
     }
 }
 

@@ -26,16 +26,20 @@ impl std::str::FromStr for View {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let angle = |word: &str| word.trim().parse().ok().filter(|x: &f64| x.is_finite());
-        Ok(Self::Angles(match (text, text.split_once(',').map(|(a, b)| (angle(a), angle(b)))) {
-            ("auto", _) => return Ok(Self::Auto),
-            ("front", _) => [0.0, 0.0],
-            ("right", _) => [90.0, 0.0],
-            ("back", _) => [180.0, 0.0],
-            ("left", _) => [-90.0, 0.0],
-            ("top", _) => [0.0, 90.0],
-            ("bottom", _) => [0.0, -90.0],
-            ("iso", _) => [45.0, 35.26],
-            (_, Some((Some(around), Some(above)))) => [around, above],
+        if let Some((around, above)) = text.split_once(',')
+            && let (Some(around), Some(above)) = (angle(around), angle(above))
+        {
+            return Ok(Self::Angles([around, above]));
+        }
+        Ok(Self::Angles(match text {
+            "auto" => return Ok(Self::Auto),
+            "front" => [0.0, 0.0],
+            "right" => [90.0, 0.0],
+            "back" => [180.0, 0.0],
+            "left" => [-90.0, 0.0],
+            "top" => [0.0, 90.0],
+            "bottom" => [0.0, -90.0],
+            "iso" => [45.0, 35.26],
             _ => misuse!(
                 "a view is front, back, left, right, top, bottom, iso, or two angles such as 30,20"
             ),
@@ -57,15 +61,13 @@ impl std::str::FromStr for Up {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match ["x", "y", "z"]
-            .iter()
-            .position(|axis| axis.eq_ignore_ascii_case(text.trim_start_matches(['-', '+'])))
-        {
-            Some(axis) => {
-                Ok(Self(Vector::ith(axis, if text.starts_with('-') { -1.0 } else { 1.0 })))
-            }
-            None => misuse!("up is x, y or z, with a minus sign for the other way"),
-        }
+        let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+        Ok(Self(match text.trim_start_matches(['-', '+']) {
+            "x" | "X" => Vector::ith(0, sign),
+            "y" | "Y" => Vector::ith(1, sign),
+            "z" | "Z" => Vector::ith(2, sign),
+            _ => misuse!("up is x, y or z, with a minus sign for the other way"),
+        }))
     }
 }
 
@@ -81,40 +83,29 @@ pub(super) struct Camera {
 
 impl Camera {
     pub fn framing(mesh: &Mesh, shot: &Shot, size: [usize; 2]) -> Self {
-        let ([low, high], Up(up)) = (mesh.bounds(), shot.up);
-        // The front is +Z for Y up, as in glTF, and -Y for Z up, as in Blender.
-        let front = if up.z == 0.0 { Vector::z() } else { -Vector::y() * up.z };
-        let right = up.cross(&front);
-        let [across, tall, deep] = [right, up, front].map(|axis| (high - low).dot(&axis).abs());
-        let [around, above] = match shot.view {
-            View::Angles(angles) => angles,
-            View::Auto if deep < 0.5 * across.min(tall) => [12.0, 10.0],
-            View::Auto if tall < 0.3 * across.min(deep) => [0.0, 68.0],
-            View::Auto if across < 0.6 * deep => [58.0, 18.0],
-            View::Auto => [32.0, 20.0],
-        }
-        .map(f64::to_radians);
-        let level = front * around.cos() + right * around.sin();
-        let (back, side) = (level * above.cos() + up * above.sin(), up.cross(&level));
-        let turn = Matrix3::from_columns(&[side, back.cross(&side), back]).transpose();
-        let radius =
-            Some((high - low).norm() / 2.0).filter(|radius| radius.is_normal()).unwrap_or(1.0);
-        let mut camera =
-            Self { turn, centre: (low + high) / 2.0, radius, zoom: 1.0, origin: Vector2::zeros() };
-
-        let seen = mesh
-            .positions()
-            .iter()
-            .map(|&p| camera.project(p.into()).xy())
-            .filter(|at| at.sum().is_finite());
-        let [low, high] = seen
-            .map(|at| [at; 2])
-            .reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])
-            .unwrap_or_default();
+        let [low, high] = mesh.bounds();
+        let half_diagonal = (high - low).norm() / 2.0;
+        let mut camera = Self {
+            turn: turn(shot, high - low),
+            centre: (low + high) / 2.0,
+            radius: if half_diagonal.is_normal() { half_diagonal } else { 1.0 },
+            zoom: 1.0,
+            origin: Vector2::zeros(),
+        };
+        let [low, high] = camera.outline(mesh);
         let room = Vector2::from(size.map(|samples| samples as f64));
-        camera.zoom = FILL * room.component_div(&(high - low)).min().min(1e3 * room.max());
+        // A mesh that is seen as one point would ask for an infinite zoom.
+        let most = 1e3 * room.max();
+        camera.zoom = FILL * room.component_div(&(high - low)).min().min(most);
         camera.origin = (room - (low + high) * camera.zoom) / 2.0;
         camera
+    }
+
+    /// The corners of the rectangle that holds all of the mesh as it is seen.
+    fn outline(&self, mesh: &Mesh) -> [Vector2<f64>; 2] {
+        let seen = mesh.positions().iter().map(|&position| self.project(position.into()).xy());
+        let points = seen.filter(|at| at.sum().is_finite()).map(|at| [at; 2]);
+        points.reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])]).unwrap_or_default()
     }
 
     /// The sample that `position` falls on, and its nearness: one over its depth in radii.
@@ -131,4 +122,25 @@ impl Camera {
         Vector::new((x - self.origin.x) / self.zoom, (self.origin.y - y) / self.zoom, -1.0)
             / nearness
     }
+}
+
+/// The camera's axes for a mesh of this `extent`.
+fn turn(shot: &Shot, extent: Vector) -> Matrix3<f64> {
+    let Up(up) = shot.up;
+    // The front is +Z for Y up, as in glTF, and -Y for Z up, as in Blender.
+    let front = if up.z == 0.0 { Vector::z() } else { -Vector::y() * up.z };
+    let right = up.cross(&front);
+    let [across, tall, deep] = [right, up, front].map(|axis| extent.dot(&axis).abs());
+    let degrees = match shot.view {
+        View::Angles(degrees) => degrees,
+        View::Auto if deep < 0.5 * across.min(tall) => [12.0, 10.0],
+        View::Auto if tall < 0.3 * across.min(deep) => [0.0, 68.0],
+        View::Auto if across < 0.6 * deep => [58.0, 18.0],
+        View::Auto => [32.0, 20.0],
+    };
+    let [around, above] = degrees.map(f64::to_radians);
+    let level = front * around.cos() + right * around.sin();
+    let back = level * above.cos() + up * above.sin();
+    let side = up.cross(&level);
+    Matrix3::from_columns(&[side, back.cross(&side), back]).transpose()
 }

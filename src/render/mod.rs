@@ -20,6 +20,12 @@ pub(crate) type Rgb = [f64; 3];
 /// What an unpainted surface looks like.
 pub(crate) const CLAY: Rgb = [0.8, 0.78, 0.74];
 
+/// The share of its panel that an image fills.
+const IMAGE_FILL: f64 = 0.96;
+
+/// Larger panels get fewer samples for each pixel.
+const MOST_SAMPLES: usize = 12 << 20;
+
 /// The colour of a face, given one of its triangles' corners and their weights.
 pub(crate) type Paint<'a> = Box<dyn Fn(usize, [usize; 3], [f64; 3]) -> Rgb + Sync + 'a>;
 
@@ -47,18 +53,19 @@ pub(crate) struct Shot {
 impl Shot {
     /// The size of a picture of `count` panels.
     pub fn size_for(&self, count: usize) -> [usize; 2] {
-        self.size.unwrap_or(if count == 1 {
-            [960, 720]
-        } else {
-            [(720 * count).min(4320).max(count), 640]
-        })
+        let default = match count {
+            1 => [960, 720],
+            _ => [(720 * count).min(4320).max(count), 640],
+        };
+        self.size.unwrap_or(default)
     }
 }
 
 /// The pixels of one panel, row by row.
 pub(crate) fn draw(panel: &Panel, shot: &Shot, size: [usize; 2]) -> Vec<[u8; 3]> {
-    // Samples along each side of a pixel: fewer where pixels are many, and so small.
-    let fine = (1..=3).rev().find(|fine| size[0] * size[1] * fine * fine <= 12 << 20).unwrap_or(1);
+    // Samples along each side of a pixel.
+    let fits = |fine: &usize| size[0] * size[1] * fine * fine <= MOST_SAMPLES;
+    let fine = [3, 2].into_iter().find(fits).unwrap_or(1);
     let samples = size.map(|pixels| pixels * fine);
     match panel {
         Panel::Mesh { surface, paint, wires } => {
@@ -68,18 +75,16 @@ pub(crate) fn draw(panel: &Panel, shot: &Shot, size: [usize; 2]) -> Vec<[u8; 3]>
             resolve(size, fine, |x, y| shader.color(x, y, paint, wires))
         }
         Panel::Image { size: own, pixel } => {
-            let scale =
-                (0..2).map(|i| own[i] as f64 / (0.96 * samples[i] as f64)).fold(0.0, f64::max);
-            resolve(size, fine, |x, y| {
-                let at = [0, 1].map(|i| {
-                    ([x, y][i] as f64 + 0.5 - samples[i] as f64 / 2.0) * scale + own[i] as f64 / 2.0
-                });
-                let is_inside = (0..2).all(|i| (0.0..own[i] as f64).contains(&at[i]));
-                if is_inside {
-                    pixel(at[1] as usize * own[0] + at[0] as usize)
-                } else {
-                    shade::backdrop(y, samples[1])
-                }
+            let scale = |axis: usize| own[axis] as f64 / (IMAGE_FILL * samples[axis] as f64);
+            let scale = scale(0).max(scale(1));
+            let pixel_along = |axis: usize, sample: usize| {
+                let from_middle = sample as f64 + 0.5 - samples[axis] as f64 / 2.0;
+                let at = from_middle * scale + own[axis] as f64 / 2.0;
+                (0.0..own[axis] as f64).contains(&at).then_some(at as usize)
+            };
+            resolve(size, fine, |x, y| match (pixel_along(0, x), pixel_along(1, y)) {
+                (Some(column), Some(row)) => pixel(row * own[0] + column),
+                _ => shade::backdrop(y, samples[1]),
             })
         }
     }
@@ -92,13 +97,12 @@ fn resolve(
     sample: impl Fn(usize, usize) -> Rgb + Sync,
 ) -> Vec<[u8; 3]> {
     tabulate(size[0] * size[1], |pixel| {
-        let (x, y) = (pixel % size[0] * fine, pixel / size[0] * fine);
-        let light = (0..fine * fine).map(|i| {
-            Vector::from(sample(x + i % fine, y + i / fine))
-                .map(|tone| tone.clamp(0.0, 1.0).powi(2))
-        });
-        (light.sum::<Vector>() / (fine * fine) as f64)
-            .map(|light| (light.sqrt() * 255.0).round() as u8)
-            .into()
+        let [x, y] = [pixel % size[0] * fine, pixel / size[0] * fine];
+        let light = |i: usize| {
+            let color = Vector::from(sample(x + i % fine, y + i / fine));
+            color.map(|tone| tone.clamp(0.0, 1.0).powi(2))
+        };
+        let mean = (0..fine * fine).map(light).sum::<Vector>() / (fine * fine) as f64;
+        mean.map(|light| (light.sqrt() * 255.0).round() as u8).into()
     })
 }

@@ -67,18 +67,20 @@ fn label_color(label: u32) -> [u8; 3] {
     // Each step can be undone, so no two labels meet. Only 0 maps to 0.
     let scramble = |label: u32| {
         let mix = |bits: u32, odd: u32| {
-            (bits.wrapping_mul(odd) & 0xff_ffff) ^ (bits.wrapping_mul(odd) & 0xff_ffff) >> 12
+            let product = bits.wrapping_mul(odd) & 0xff_ffff;
+            product ^ (product >> 12)
         };
         let [_, rgb @ ..] =
             [0x9e_3779, 0x85_ebcb].into_iter().fold(label.wrapping_add(1), mix).to_be_bytes();
         rgb
     };
     let chosen = colorous::TABLEAU10.map(|color| color.as_array());
-    let mut color = chosen.get(label as usize).copied().unwrap_or_else(|| scramble(label));
-    // A later label that falls on a chosen colour takes the one that was given up for it.
-    while let Some(earlier) =
-        chosen.iter().position(|&taken| taken == color).filter(|_| label as usize >= chosen.len())
-    {
+    if let Some(&color) = chosen.get(label as usize) {
+        return color;
+    }
+    let mut color = scramble(label);
+    // A label that falls on a chosen colour takes the one that was given up for it.
+    while let Some(earlier) = chosen.iter().position(|&taken| taken == color) {
         color = scramble(earlier as u32);
     }
     color
@@ -90,6 +92,7 @@ mod tests {
     fn labels_get_different_colours() {
         let colors: std::collections::HashSet<_> = (0..200_000).map(super::label_color).collect();
         assert_eq!(colors.len(), 200_000);
-        assert!(!colors.contains(&[0; 3]) && super::label_color(u32::MAX) == [0; 3]);
+        assert!(!colors.contains(&[0; 3]));
+        assert_eq!(super::label_color(u32::MAX), [0; 3]);
     }
 }

@@ -3,7 +3,9 @@
 use super::{Camera, Wire};
 use crate::parallel::{Tasks, blocks, gather, shared_u64, tabulate};
 use crate::surface::{Mesh, Vector};
-use std::sync::atomic::Ordering::Relaxed;
+use nalgebra::Vector2;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Wires are drawn this much nearer than they are, so that their own faces do not hide them.
 const WIRE_LIFT: f64 = 1.002;
@@ -26,8 +28,8 @@ pub(super) enum Seen {
 /// The weights of a projected triangle's corners at the middle of a sample.
 #[inline]
 fn weights(corners: &[Vector; 3], x: usize, y: usize) -> [f64; 3] {
-    let [a, b, c] =
-        corners.map(|corner| corner.xy() - nalgebra::Vector2::new(x as f64 + 0.5, y as f64 + 0.5));
+    let middle = Vector2::new(x as f64 + 0.5, y as f64 + 0.5);
+    let [a, b, c] = corners.map(|corner| corner.xy() - middle);
     let parts = [b.perp(&c), c.perp(&a), a.perp(&b)];
     parts.map(|part| part / parts.iter().sum::<f64>())
 }
@@ -37,58 +39,18 @@ impl Frame {
         let projected =
             tabulate(mesh.positions().len(), |v| camera.project(mesh.positions()[v].into()));
         let triangles = gather(mesh.face_count(), |faces, found| {
-            found.extend(
-                faces
-                    .flat_map(|face| mesh.triangles(face))
-                    .map(|corners| corners.map(|c| c as u32)),
-            );
+            let triangles = faces.flat_map(|face| mesh.triangles(face));
+            found.extend(triangles.map(|corners| corners.map(|corner| corner as u32)));
         });
         let mut samples = vec![0; size[0] * size[1]];
-        let slots = shared_u64(&mut samples);
-        let plot = |x: usize, y: usize, nearness: f64, shape: usize| {
-            slots[y * size[0] + x]
-                .fetch_max(u64::from((nearness as f32).to_bits()) << 32 | shape as u64, Relaxed);
-        };
-        let covered = |axis: usize, low: f64, high: f64| {
-            (low - 0.5).ceil() as usize..((high + 0.5) as usize).min(size[axis])
-        };
-
-        let draw_triangle = |shape: usize| {
-            let at =
-                triangles[shape].map(|corner| projected[mesh.corners()[corner as usize] as usize]);
-            let (low, high) = (at[0].inf(&at[1]).inf(&at[2]), at[0].sup(&at[1]).sup(&at[2]));
-            for y in covered(1, low.y, high.y) {
-                // Only the stretch between the row's two crossings is tested.
-                let crossing = |i: usize| {
-                    let (from, to) = (at[i], at[(i + 1) % 3]);
-                    Some((y as f64 + 0.5 - from.y) / (to.y - from.y))
-                        .filter(|t| (0.0..=1.0).contains(t))
-                        .map(|t| from.x + t * (to.x - from.x))
-                };
-                let [left, right] = (0..3)
-                    .filter_map(crossing)
-                    .fold([high.x, low.x], |[l, r], x| [l.min(x), r.max(x)]);
-                for x in covered(0, left - 1e-6, right + 1e-6) {
-                    let weights = weights(&at, x, y);
-                    if weights.iter().all(|&weight| weight >= -1e-9) {
-                        plot(x, y, (0..3).map(|i| weights[i] * at[i].z).sum(), shape);
-                    }
-                }
-            }
-        };
-        blocks(triangles.len(), triangles.len() / 64 + 1)
-            .par_each(|shapes| shapes.for_each(draw_triangle));
-        let reach = (size[0].min(size[1]) as f64 / 640.0).max(0.6);
-        wires.iter().enumerate().for_each(|(wire, Wire { ends, .. })| {
-            let [from, to] = ends.map(|end| camera.project(end));
-            let steps = ((to - from).xy().norm() as usize).min(size[0] + size[1]) + 1;
-            for at in (0..=steps).map(|step| from.lerp(&to, step as f64 / steps as f64)) {
-                for y in covered(1, at.y - reach, at.y + reach) {
-                    covered(0, at.x - reach, at.x + reach)
-                        .for_each(|x| plot(x, y, at.z * WIRE_LIFT, triangles.len() + wire));
-                }
-            }
+        let plotter = Plotter { size, samples: shared_u64(&mut samples) };
+        let at = |corner: u32| projected[mesh.corners()[corner as usize] as usize];
+        blocks(triangles.len(), triangles.len() / 64 + 1).par_each(|shapes| {
+            shapes.for_each(|shape| plotter.triangle(&triangles[shape].map(at), shape));
         });
+        for (shape, wire) in (triangles.len()..).zip(wires) {
+            plotter.line(wire.ends.map(|end| camera.project(end)), shape);
+        }
         Self { size, projected, triangles, samples }
     }
 
@@ -99,15 +61,16 @@ impl Frame {
     }
 
     pub fn seen(&self, mesh: &Mesh, x: usize, y: usize) -> Option<Seen> {
-        let shape =
-            Some(self.samples[y * self.size[0] + x]).filter(|&sample| sample != 0)? as u32 as usize;
+        let sample = self.samples[y * self.size[0] + x];
+        if sample == 0 {
+            return None;
+        }
+        let shape = sample as u32 as usize;
         let Some(corners) = self.triangles.get(shape) else {
             return Some(Seen::Wire(shape - self.triangles.len()));
         };
-        let (corners, at) = (
-            corners.map(|c| c as usize),
-            corners.map(|c| self.projected[mesh.corners()[c as usize] as usize]),
-        );
+        let corners = corners.map(|corner| corner as usize);
+        let at = corners.map(|corner| self.projected[mesh.corners()[corner] as usize]);
         // Weights in the picture become weights in space when scaled by nearness.
         let flat = weights(&at, x, y);
         let scaled = [0, 1, 2].map(|i| flat[i] * at[i].z);
@@ -115,5 +78,59 @@ impl Frame {
             corners,
             weights: scaled.map(|weight| weight / scaled.iter().sum::<f64>()),
         })
+    }
+}
+
+/// Draws projected shapes into a frame's samples.
+struct Plotter<'a> {
+    size: [usize; 2],
+    samples: &'a [AtomicU64],
+}
+
+impl Plotter<'_> {
+    #[inline]
+    fn plot(&self, x: usize, y: usize, nearness: f64, shape: usize) {
+        let sample = u64::from((nearness as f32).to_bits()) << 32 | shape as u64;
+        self.samples[y * self.size[0] + x].fetch_max(sample, Relaxed);
+    }
+
+    /// The samples along `axis` whose middles lie from `low` to `high`.
+    fn between(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
+        (low - 0.5).ceil() as usize..((high + 0.5) as usize).min(self.size[axis])
+    }
+
+    fn triangle(&self, corners: &[Vector; 3], shape: usize) {
+        let [a, b, c] = corners;
+        let (low, high) = (a.inf(b).inf(c), a.sup(b).sup(c));
+        for y in self.between(1, low.y, high.y) {
+            // Only the stretch between the row's two crossings is tested.
+            let (mut left, mut right) = (high.x, low.x);
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                let along = (y as f64 + 0.5 - from.y) / (to.y - from.y);
+                if (0.0..=1.0).contains(&along) {
+                    let x = from.x + along * (to.x - from.x);
+                    (left, right) = (left.min(x), right.max(x));
+                }
+            }
+            for x in self.between(0, left - 1e-6, right + 1e-6) {
+                let weights = weights(corners, x, y);
+                if weights.iter().all(|&weight| weight >= -1e-9) {
+                    self.plot(x, y, (0..3).map(|i| weights[i] * corners[i].z).sum(), shape);
+                }
+            }
+        }
+    }
+
+    fn line(&self, [from, to]: [Vector; 2], shape: usize) {
+        let [width, height] = self.size;
+        let radius = (width.min(height) as f64 / 640.0).max(0.6);
+        let steps = ((to - from).xy().norm() as usize).min(width + height) + 1;
+        for at in (0..=steps).map(|step| from.lerp(&to, step as f64 / steps as f64)) {
+            for y in self.between(1, at.y - radius, at.y + radius) {
+                for x in self.between(0, at.x - radius, at.x + radius) {
+                    self.plot(x, y, at.z * WIRE_LIFT, shape);
+                }
+            }
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::raster::{Frame, Seen};
 use super::{Camera, Paint, Rgb, Wire};
 use crate::parallel::tabulate;
 use crate::surface::{Surface, Vector};
+use nalgebra::Vector2;
 
 /// A corner whose point's normal leans further from its face's than this cosine is on a crease.
 const CREASE: f64 = 0.8;
@@ -14,9 +15,8 @@ const OCCLUSION_TAPS: usize = 48;
 
 /// A mid blue-gray, which neither black nor white paint melts into.
 pub(super) fn backdrop(y: usize, height: usize) -> Rgb {
-    Vector::new(0.60, 0.67, 0.75)
-        .lerp(&Vector::new(0.44, 0.51, 0.60), y as f64 / height as f64)
-        .into()
+    let [top, bottom] = [Vector::new(0.60, 0.67, 0.75), Vector::new(0.44, 0.51, 0.60)];
+    top.lerp(&bottom, y as f64 / height as f64).into()
 }
 
 pub(super) struct Shader<'a> {
@@ -31,26 +31,12 @@ pub(super) struct Shader<'a> {
 
 impl<'a> Shader<'a> {
     pub fn new(surface: &'a Surface, camera: &'a Camera, frame: &'a Frame, fine: usize) -> Self {
-        let mesh = surface.mesh();
-        let mut point_normals = vec![Vector::zeros(); surface.point_count()];
-        for face in 0..mesh.face_count() {
-            let normal = mesh.area_vector(face);
-            surface.corner_points()[mesh.face(face)]
-                .iter()
-                .for_each(|&point| point_normals[point as usize] += normal);
-        }
-        point_normals.iter_mut().for_each(|normal| *normal = normal.normalize());
+        let point_normals = point_normals(surface);
         let mut shader = Self { surface, camera, frame, point_normals, openness: Vec::new(), fine };
-
-        // A sunflower of taps covers the disc evenly, without the grain of random ones.
-        let tap = |i: usize| {
-            Vector::new((2.4 * i as f64).cos(), (2.4 * i as f64).sin(), 0.0) * (i as f64 + 0.7)
-                / OCCLUSION_TAPS as f64
-        };
-        let (taps, width) =
-            ((0..OCCLUSION_TAPS).map(tap).collect::<Vec<_>>(), frame.size[0] / fine);
+        let taps = sunflower();
+        let [width, height] = frame.size.map(|samples| samples / fine);
         let middle = |pixels: usize| pixels * fine + fine / 2;
-        shader.openness = tabulate(width * (frame.size[1] / fine), |pixel| {
+        shader.openness = tabulate(width * height, |pixel| {
             shader.open_sky(middle(pixel % width), middle(pixel / width), &taps) as f32
         });
         shader
@@ -68,26 +54,22 @@ impl<'a> Shader<'a> {
         if (self.camera.turn * flat).z < -0.2 || normal.z < -0.2 { -normal } else { normal }
     }
 
-    fn open_sky(&self, x: usize, y: usize, taps: &[Vector]) -> f64 {
+    fn open_sky(&self, x: usize, y: usize, taps: &[Vector2<f64>]) -> f64 {
         let Some(Seen::Triangle { corners, weights }) = self.frame.seen(self.surface.mesh(), x, y)
         else {
             return 1.0;
         };
-        let (normal, nearness) = (self.normal(corners, weights), self.frame.nearness(x, y));
-        let (here, reach) = (
-            self.camera.unproject(x as f64, y as f64, nearness),
-            OCCLUSION_REACH * nearness * self.camera.zoom,
-        );
-        let hidden = |tap: &Vector| {
-            let [x, y] = [0, 1].map(|i| {
-                (([x, y][i] as f64 + tap[i] * reach) as usize).min(self.frame.size[i] - 1)
-            });
-            let offset =
-                self.camera.unproject(x as f64, y as f64, self.frame.nearness(x, y)) - here;
-            let (rise, fade) = (
-                normal.dot(&offset) / offset.norm() - 0.12,
-                1.0 - offset.norm() / (3.0 * OCCLUSION_REACH),
-            );
+        let normal = self.normal(corners, weights);
+        let seen_at = |x, y| self.camera.unproject(x as f64, y as f64, self.frame.nearness(x, y));
+        let here = seen_at(x, y);
+        let reach = OCCLUSION_REACH * self.frame.nearness(x, y) * self.camera.zoom;
+        let hidden = |tap: &Vector2<f64>| {
+            let moved = |from: usize, axis: usize| {
+                ((from as f64 + tap[axis] * reach) as usize).min(self.frame.size[axis] - 1)
+            };
+            let offset = seen_at(moved(x, 0), moved(y, 1)) - here;
+            let rise = normal.dot(&offset) / offset.norm() - 0.12;
+            let fade = 1.0 - offset.norm() / (3.0 * OCCLUSION_REACH);
             if rise > 0.0 && fade > 0.0 { rise * fade } else { 0.0 }
         };
         (1.0 - 1.9 * taps.iter().map(hidden).sum::<f64>() / taps.len() as f64).max(0.3)
@@ -99,27 +81,54 @@ impl<'a> Shader<'a> {
             None => return backdrop(y, self.frame.size[1]),
             Some(Seen::Triangle { corners, weights }) => (corners, weights),
             Some(Seen::Wire(wire)) => {
-                let away = wires[wire].ends.map(|end| {
-                    (self.camera.project(end).xy() - nalgebra::Vector2::new(x as f64, y as f64))
-                        .norm()
-                });
-                return wires[wire].colors[usize::from(away[1] < away[0])];
+                let Wire { ends, colors } = &wires[wire];
+                let sample = Vector2::new(x as f64, y as f64);
+                let away = ends.map(|end| (self.camera.project(end).xy() - sample).norm());
+                return colors[usize::from(away[1] < away[0])];
             }
         };
-        let normal = self.normal(corners, weights);
-        let (key, fill) = (Vector::new(-0.45, 0.62, 0.64), Vector::new(0.75, -0.1, 0.65));
-        let open = f64::from(
-            self.openness[y / self.fine * (self.frame.size[0] / self.fine) + x / self.fine],
-        );
-        let diffuse = 0.22
-            + 0.08 * normal.y
-            + 0.6 * ((normal.dot(&key) + 0.2) / 1.2).max(0.0)
-            + 0.16 * normal.dot(&fill).max(0.0);
-        let sheen = 0.055 * normal.dot(&(key + Vector::z()).normalize()).max(0.0).powi(24)
-            + 0.05 * (1.0 - normal.z.abs()).powi(3);
+        let (diffuse, sheen) = light(self.normal(corners, weights));
+        let pixel = y / self.fine * (self.frame.size[0] / self.fine) + x / self.fine;
+        let open = f64::from(self.openness[pixel]);
         let lit = |tone: f64| {
-            (((0.018 + 0.93 * tone.clamp(0.0, 1.0).powi(2)) * diffuse + sheen) * open).sqrt()
+            let reflected = 0.018 + 0.93 * tone.clamp(0.0, 1.0).powi(2);
+            ((reflected * diffuse + sheen) * open).sqrt()
         };
         paint(mesh.face_of(corners[0] as u32), corners, weights).map(lit)
     }
+}
+
+/// The light that paint reflects, and the sheen on top of it: from the sky, a key light at the
+/// upper left and a fill light at the right.
+fn light(normal: Vector) -> (f64, f64) {
+    let key = Vector::new(-0.45, 0.62, 0.64);
+    let fill = Vector::new(0.75, -0.1, 0.65);
+    let sky = 0.22 + 0.08 * normal.y;
+    let from_key = 0.6 * ((normal.dot(&key) + 0.2) / 1.2).max(0.0);
+    let from_fill = 0.16 * normal.dot(&fill).max(0.0);
+    let highlight = 0.055 * normal.dot(&(key + Vector::z()).normalize()).max(0.0).powi(24);
+    let rim = 0.05 * (1.0 - normal.z.abs()).powi(3);
+    (sky + from_key + from_fill, highlight + rim)
+}
+
+fn point_normals(surface: &Surface) -> Vec<Vector> {
+    let mesh = surface.mesh();
+    let mut normals = vec![Vector::zeros(); surface.point_count()];
+    for face in 0..mesh.face_count() {
+        let normal = mesh.area_vector(face);
+        for &point in &surface.corner_points()[mesh.face(face)] {
+            normals[point as usize] += normal;
+        }
+    }
+    normals.iter_mut().for_each(|normal| *normal = normal.normalize());
+    normals
+}
+
+/// Taps that cover the unit disc without the grain of random ones.
+fn sunflower() -> [Vector2<f64>; OCCLUSION_TAPS] {
+    const GOLDEN_ANGLE: f64 = 2.4;
+    std::array::from_fn(|i| {
+        let (sin, cos) = (GOLDEN_ANGLE * i as f64).sin_cos();
+        Vector2::new(cos, sin) * (i as f64 + 0.7) / OCCLUSION_TAPS as f64
+    })
 }

@@ -3,7 +3,7 @@
 use super::bytes;
 use crate::error::{Error, Result};
 use crate::formats::{Temporary, files};
-use crate::job::Run;
+use crate::job::{Report, Run};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
@@ -15,7 +15,7 @@ pub(super) struct Scratch {
     /// About how much will be stored, for the message if the disk is full.
     needed: u64,
     stored: u64,
-    pub peak: u64,
+    peak: u64,
 }
 
 impl Scratch {
@@ -27,6 +27,12 @@ impl Scratch {
         let (folder, ()) = made
             .map_err(|cause| explain(Error::io("make scratch files in", parent, &cause), needed))?;
         Ok(Self { folder, needed, stored: 0, peak: 0 })
+    }
+
+    /// Of several scratch folders, one after the other, the largest counts.
+    pub fn report_to(&self, report: &mut Report) {
+        let earlier = report.facts.get("scratch_bytes").and_then(|peak| peak.as_u64());
+        report.fact("scratch_bytes", self.peak.max(earlier.unwrap_or(0)));
     }
 
     fn path(&self, name: &str, index: usize) -> PathBuf {

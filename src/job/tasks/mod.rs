@@ -3,71 +3,84 @@
 pub(crate) mod components;
 pub(crate) mod distance;
 mod filter;
-mod labels;
 pub(crate) mod path;
+pub(crate) mod pen;
 pub(crate) mod places;
 pub(crate) mod segment;
+pub(crate) mod table;
+pub(crate) mod tree;
 
 use super::subject::Need;
 use super::work::{Outcome, Role, Work};
 use super::{Metric, Options, Progress, Steps};
 use crate::error::{Result, misuse};
-use std::path::PathBuf;
+use crate::formats::files;
+use distance::Distance;
+use path::{Cost, Route};
+use places::Place;
+use segment::{Cut, Segment};
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Task {
     Filter(Steps),
-    Distance(distance::Distance),
+    Distance(Distance),
     Components { table: Option<PathBuf> },
-    Path(path::Route),
-    Segment(segment::Segment),
+    Path(Route),
+    Segment(Segment),
 }
 
 impl Task {
     /// Refuses what is wrong whatever the input.
     pub fn check(&self, options: &Options) -> Result<()> {
-        if let Self::Segment(segment::Segment { save_tree: Some(path), .. }) = self {
-            match (crate::formats::files::extension(path) == "npz", options.memory) {
-                (true, Some(_)) => misuse!(
-                    "one file for the whole tree cannot be written out of core; give --save-tree a folder"
-                ),
-                (false, None) => {
-                    misuse!("--save-tree takes a .npz file, or a folder together with --memory")
-                }
-                _ => {}
+        match self {
+            Self::Filter(steps) if steps.0.is_empty() && options.threshold.is_none() => {
+                misuse!("there is nothing to do; give at least one step, such as --asf 2")
             }
+            Self::Filter(steps) if steps.has_length() && options.metric == Some(Metric::Steps) => {
+                misuse!("a size in lengths needs --metric edges or surface, not steps")
+            }
+            Self::Segment(Segment { save_tree: Some(path), .. }) => {
+                match (files::extension(path) == "npz", options.memory) {
+                    (true, Some(_)) => misuse!(
+                        "one file for the whole tree cannot be written out of core; \
+                         give --save-tree a folder"
+                    ),
+                    (false, None) => {
+                        misuse!("--save-tree takes a .npz file, or a folder together with --memory")
+                    }
+                    _ => Ok(()),
+                }
+            }
+            _ => Ok(()),
         }
-        let Self::Filter(Steps(steps)) = self else { return Ok(()) };
-        let has_length = steps.iter().any(
-            |step| matches!(step, super::steps::Step::Sized(_, size) if size.steps().is_none()),
-        );
-        if steps.is_empty() && options.threshold.is_none() {
-            misuse!("there is nothing to do; give at least one step, such as --asf 2");
-        } else if has_length && options.metric == Some(Metric::Steps) {
-            misuse!("a size in lengths needs --metric edges or surface, not steps");
-        }
-        Ok(())
+    }
+
+    /// What the user should know about options that this task passes over.
+    pub fn note(&self, options: &Options) -> Option<String> {
+        let Self::Filter(steps) = self else { return None };
+        let is_measured = options.metric_or(Metric::Steps) != Metric::Steps;
+        let note = "plain sizes count steps whatever the metric; write a length as 2u or 1%";
+        (is_measured && !steps.uses_metric()).then(|| note.into())
     }
 
     pub fn need(&self) -> Need {
-        let needs_data = match self {
-            Self::Filter(_) => true,
-            Self::Distance(distance) => distance.from.is_empty(),
-            Self::Path(route) => route.cost == path::Cost::Contour,
-            Self::Components { .. } | Self::Segment(_) => return Need::IfAny,
-        };
-        if needs_data { Need::Required } else { Need::Optional }
-    }
-
-    pub fn markers(&self) -> Option<&String> {
-        if let Self::Segment(segment::Segment { cut: segment::Cut::Markers(name), .. }) = self {
-            Some(name)
-        } else {
-            None
+        match self {
+            Self::Distance(distance) if !distance.from.is_empty() => Need::Optional,
+            Self::Path(route) if route.cost == Cost::Length => Need::Optional,
+            Self::Components { .. } | Self::Segment(_) => Need::IfAny,
+            _ => Need::Required,
         }
     }
 
-    pub fn places(&self) -> &[places::Place] {
+    pub fn markers(&self) -> Option<&str> {
+        match self {
+            Self::Segment(Segment { cut: Cut::Markers(name), .. }) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn places(&self) -> &[Place] {
         match self {
             Self::Distance(distance) => &distance.from,
             Self::Path(route) => &route.stops,
@@ -75,23 +88,21 @@ impl Task {
         }
     }
 
-    pub fn table(&self) -> Option<&PathBuf> {
+    pub fn table(&self) -> Option<&Path> {
         match self {
             Self::Components { table }
-            | Self::Path(path::Route { table, .. })
-            | Self::Segment(segment::Segment { table, .. }) => table.as_ref(),
+            | Self::Path(Route { table, .. })
+            | Self::Segment(Segment { table, .. }) => table.as_deref(),
             _ => None,
         }
     }
 
     pub fn run(&self, work: &mut Work, progress: Progress) -> Result<Outcome> {
-        if !matches!(self, Self::Filter(_)) {
-            progress("computing", 0.0);
-        }
+        progress("computing", 0.0);
         let outcome = match self {
-            Self::Filter(steps) => filter::run(work, &steps.0, progress)?,
+            Self::Filter(steps) => filter::run(work, steps, progress)?,
             Self::Distance(distance) => distance.run(work)?,
-            Self::Components { table } => components::run(work, table.as_ref())?,
+            Self::Components { table } => components::run(work, table.as_deref()),
             Self::Path(route) => route.run(work)?,
             Self::Segment(segment) => segment.run(work)?,
         };

@@ -1,24 +1,21 @@
 //! `path`.
 
+use super::pen::Pen;
 use super::places::Place;
 use crate::distance::{DeltaStepping, Weighted};
 use crate::error::{Result, bail};
-use crate::formats::Encoding;
-use crate::graph::{Graph, VertexSet};
-use crate::job::options::{Literal, words};
+use crate::graph::VertexSet;
+use crate::job::options::words;
 use crate::job::report::{Grouped, short};
-use crate::job::space::{AnyGraph, Geometry, Space, with_graph};
-use crate::job::values::resolve;
-use crate::job::work::{Outcome, Role, Work};
+use crate::job::space::{AnyGraph, Space, has_diagonals, with_graph};
+use crate::job::work::{Outcome, Work};
 use crate::job::{Metric, Phase};
 use crate::morphology::Morphology;
 use crate::parallel::tabulate;
-use crate::render::Palette;
-use crate::surface::Elements;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::fmt::Write;
+use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 
 words! {
@@ -29,14 +26,6 @@ words! {
     }
 }
 
-/// How marked elements are shown.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Pen {
-    pub color: Literal,
-    /// Give ones and zeros, even where there are colours to paint on.
-    pub as_numbers: bool,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     /// The start, the places on the way, and the end.
@@ -44,159 +33,131 @@ pub(crate) struct Route {
     pub cost: Cost,
     pub pen: Pen,
     pub table: Option<PathBuf>,
-    /// The table is the job's output.
-    pub table_only: bool,
+}
+
+/// An element of a path, and the cost of the path up to it.
+#[derive(Clone, Copy)]
+struct Waypoint {
+    element: u32,
+    distance: f64,
 }
 
 impl Route {
     pub(super) fn run(&self, work: &mut Work) -> Result<Outcome> {
-        let space = &work.space.clone();
-        let stops = self
-            .stops
-            .iter()
-            .map(|place| place.resolve(space, work.seams.as_deref()))
-            .collect::<Result<Vec<_>>>()?;
-        let path = if self.cost == Cost::Contour {
-            self.through(&Contour::new(work)?, &stops)?
-        } else {
-            let lengths = space.lengths(work.options.metric_or(Metric::Surface))?;
-            work.report.lap(Phase::Graph);
-            without_gaps(space, &self.through(&lengths, &stops)?)
+        let space = &work.space;
+        let stops = Place::resolve_all(&self.stops, work)?;
+        let path = match self.cost {
+            Cost::Contour => self.through(&Contour::new(work)?, &stops)?,
+            Cost::Length => {
+                let metric = work.options.metric_or(Metric::Surface);
+                let lengths = space.lengths(metric)?;
+                work.report.lap(Phase::Graph);
+                work.report.fact("metric", metric.name());
+                without_gaps(space, &self.through(&lengths, &stops)?)
+            }
         };
 
-        let length = path.last().map_or(0.0, |last| last.1);
-        work.report.summary = format!(
-            "a path of {} elements, {} cost {}",
-            Grouped(path.len() as u64),
-            self.cost.name(),
-            short(length)
-        );
+        let length = path.last().map_or(0.0, |end| end.distance);
+        let measure = if self.cost == Cost::Contour { "cost" } else { "length" };
+        let count = Grouped::of(path.len());
+        work.report.summary = format!("a path of {count} elements and {measure} {}", short(length));
+        work.report.fact("cost", self.cost.name());
         work.report.fact("length", length);
         work.report.fact("elements", path.len());
-        let mut csv = String::from("index,x,y,z,distance\n");
-        for &(v, distance) in &path {
-            let index = if let Geometry::Mesh(surface, Elements::Points) = &*space.geometry {
-                surface.first_vertex(v)
-            } else {
-                v
-            };
-            let _ = writeln!(
-                csv,
-                "{index},{},{},{},{distance}",
-                space.position(v).x,
-                space.position(v).y,
-                space.position(v).z
-            );
-        }
-        let tables =
-            self.table.clone().map(Some).into_iter().chain(self.table_only.then_some(None));
-        let files = tables.map(|path| (path, csv.clone().into_bytes())).collect();
-        Ok(Outcome {
-            files,
-            ..self.pen.mark(
-                work,
-                "path",
-                VertexSet::from_ids(space.len(), path.iter().map(|stop| stop.0)),
-            )?
-        })
+
+        let files = Vec::from_iter(self.table.clone().map(|table| (table, csv(space, &path))));
+        let marked = VertexSet::from_ids(space.len(), path.iter().map(|point| point.element));
+        Ok(Outcome { files, ..self.pen.mark(work, "path", marked)? })
     }
 
-    /// The vertices of the shortest path through `stops`, each with the distance to it.
-    fn through(&self, graph: &impl Weighted, stops: &[Vec<u32>]) -> Result<Vec<(u32, f64)>> {
-        let mut path: Vec<(u32, f64)> = Vec::new();
+    /// The shortest path through `stops`, each of which is any one of its elements.
+    fn through(&self, graph: &impl Weighted, stops: &[Vec<u32>]) -> Result<Vec<Waypoint>> {
+        let mut path: Vec<Waypoint> = Vec::new();
         for (leg, targets) in stops[1..].iter().enumerate() {
-            let (sources, so_far) =
-                path.pop().map_or((stops[0].clone(), 0.0), |(v, distance)| (vec![v], distance));
+            let (sources, so_far) = match path.pop() {
+                Some(last) => (vec![last.element], last.distance),
+                None => (stops[0].clone(), 0.0),
+            };
             let found = DeltaStepping::new().predecessors(true).run(graph, &sources)?;
             let distance = |v: u32| found.distances()[v as usize];
-            let Some(vertices) = targets
-                .iter()
-                .min_by(|&&a, &&b| distance(a).total_cmp(&distance(b)))
-                .and_then(|&end| found.path_to(end))
-            else {
-                let [from, to] = [leg, leg + 1].map(|stop| &self.stops[stop]);
+            let nearest = targets.iter().min_by(|&&a, &&b| distance(a).total_cmp(&distance(b)));
+            let Some(elements) = nearest.and_then(|&end| found.path_to(end)) else {
                 bail!(
-                    "there is no path from {from} to {to}: they lie on pieces that are not connected; --weld DISTANCE joins pieces that nearly touch"
+                    "there is no path from {} to {}: they lie on pieces that are not connected; \
+                     --weld DISTANCE joins pieces that nearly touch",
+                    self.stops[leg],
+                    self.stops[leg + 1]
                 );
             };
-            path.extend(vertices.into_iter().map(|v| (v, so_far + distance(v))));
+            let waypoint = |element| Waypoint { element, distance: so_far + distance(element) };
+            path.extend(elements.into_iter().map(waypoint));
         }
         Ok(path)
     }
 }
 
-impl Pen {
-    /// Paints `marked` on the data's colours, or else gives it as ones and zeros called `name`.
-    pub fn mark(self, work: &Work, name: &str, marked: VertexSet) -> Result<Outcome> {
-        let Some(data) =
-            work.vertex_data().filter(|data| data.whole.encoding.is_color && !self.as_numbers)
-        else {
-            return Ok(Outcome::new(
-                name,
-                tabulate(marked.capacity(), |v| u8::from(marked.0.get(v))),
-                Some(Palette::Mark),
-            ));
-        };
-        let own = data.whole.encoding;
-        let fits = resolve(self.color, own).is_ok() || own.tones() == 3;
-        let mut field = data
-            .whole
-            .recolor(Encoding { channels: own.channels + if fits { 0 } else { 2 }, ..own });
-        let color = resolve(self.color, field.encoding)?;
-        for v in marked.iter() {
-            field
-                .planes
-                .iter_mut()
-                .zip(&color)
-                .for_each(|(plane, &value)| plane.set(v as usize, value));
-        }
-        Ok(Outcome {
-            field,
-            on_edges: false,
-            role: Role::Data { changed: marked.0, stepped: None, smooth: false },
-            files: Vec::new(),
-        })
-    }
+fn csv(space: &Space, path: &[Waypoint]) -> Vec<u8> {
+    let row = |&Waypoint { element, distance }: &Waypoint| {
+        let index = space.welded().map_or(element, |surface| surface.first_vertex(element));
+        let at = space.position(element);
+        format!("{index},{},{},{},{distance}\n", at.x, at.y, at.z)
+    };
+    let mut text = String::from("index,x,y,z,distance\n");
+    text.extend(path.iter().map(row));
+    text.into_bytes()
 }
 
-/// A link over the surface may skip elements. This puts in the fewest that make a chain of
-/// neighbours, and of those the nearest to the link.
-fn without_gaps(space: &Space, path: &[(u32, f64)]) -> Vec<(u32, f64)> {
-    let mut chain: Vec<_> = path.first().copied().into_iter().collect();
-    for (&(from, start), &(to, end)) in path.iter().zip(&path[1..]) {
-        let detour =
-            |v: u32| [from, to].map(|stop| (space.position(v) - space.position(stop)).norm());
-        let (mut before, mut queue) =
-            (FxHashMap::default(), BinaryHeap::from([Reverse((0, 0, from, from))]));
-        while let Some(Reverse((hops, offset, v, previous))) =
-            queue.pop().filter(|_| !before.contains_key(&to))
-        {
-            if *before.entry(v).or_insert(previous) == previous {
-                let summed =
-                    |w: u32| (f64::from_bits(offset) + detour(w).iter().sum::<f64>()).to_bits();
-                with_graph!(space.graph, graph => graph.for_each_neighbor(v, |w| queue.extend((!before.contains_key(&w)).then(|| Reverse((hops + 1, summed(w), w, v))))));
-            }
+/// A link over the surface may skip elements. This makes the path a chain of neighbours.
+fn without_gaps(space: &Space, path: &[Waypoint]) -> Vec<Waypoint> {
+    let mut chain = Vec::from_iter(path.first().copied());
+    for (from, to) in path.iter().zip(&path[1..]) {
+        let ends = [from.element, to.element];
+        let to_ends = |v: u32| ends.map(|end| (space.position(v) - space.position(end)).norm());
+        let mut distance = from.distance;
+        for element in elements_between(&space.graph, ends, |v| to_ends(v).iter().sum()) {
+            let [behind, ahead] = to_ends(element);
+            let share = behind / (behind + ahead);
+            distance = distance.max(from.distance + share * (to.distance - from.distance));
+            chain.push(Waypoint { element, distance });
         }
-        let between: Vec<u32> = std::iter::successors(before.get(&to), |v| before.get(v))
-            .copied()
-            .take_while(|&v| v != from)
-            .collect();
-        let mut reached = start;
-        for v in between.into_iter().rev() {
-            let [behind, ahead] = detour(v);
-            reached = reached.max(start + (end - start) * behind / (behind + ahead));
-            chain.push((v, reached));
-        }
-        chain.push((to, end));
+        chain.push(*to);
     }
     chain
+}
+
+/// The fewest elements that join `from` to `to`, and of those the least `detour` in all.
+fn elements_between(
+    graph: &AnyGraph,
+    [from, to]: [u32; 2],
+    detour: impl Fn(u32) -> f64,
+) -> Vec<u32> {
+    let mut predecessors = FxHashMap::default();
+    // Hops, then the summed detour as bits, which order as the numbers do.
+    let mut queue = BinaryHeap::from([Reverse((0, 0, from, from))]);
+    while let Some(Reverse((hops, detours, v, previous))) = queue.pop() {
+        let Entry::Vacant(entry) = predecessors.entry(v) else { continue };
+        entry.insert(previous);
+        if v == to {
+            break;
+        }
+        graph.for_each_neighbor(v, |w| {
+            if !predecessors.contains_key(&w) {
+                let detours = (f64::from_bits(detours) + detour(w)).to_bits();
+                queue.push(Reverse((hops + 1, detours, w, v)));
+            }
+        });
+    }
+    let backwards = std::iter::successors(predecessors.get(&to), |v| predecessors.get(v));
+    let mut between: Vec<u32> = backwards.copied().take_while(|&v| v != from).collect();
+    between.reverse();
+    between
 }
 
 /// The contour tracer of Rodriguez: entering an element costs 1 / (1 + gradient).
 struct Contour<'a> {
     graph: &'a AnyGraph,
     /// Whether to add the diagonal neighbours of a grid that has none.
-    diagonals: bool,
+    adds_diagonals: bool,
     costs: Vec<f32>,
 }
 
@@ -204,27 +165,22 @@ impl<'a> Contour<'a> {
     /// The gradient is the morphological one of the brightness, on a scale of 255.
     fn new(work: &'a Work) -> Result<Self> {
         let Some(data) = work.vertex_data() else {
-            bail!("--cost contour needs values on vertices, faces or texels")
+            bail!("--cost contour needs values on vertices, faces or texels, not on edges")
         };
-        let field = data.meaning.write(data.values());
-        let bright = field.brightness();
-        let span = bright
-            .range(work.space.domain().map(|set| &set.0))
-            .map_or(1.0, |[low, high]| high - low);
-        let scale = 255.0
-            / if field.encoding.is_color {
-                field.encoding.white
-            } else {
-                span.max(f64::MIN_POSITIVE.sqrt())
-            };
-        let values = tabulate(bright.len(), |v| (bright.get(v) * scale) as f32);
-        let gradient =
-            with_graph!(work.space.graph, graph => Morphology::new(graph).gradient(values, 1));
-        let diagonals =
-            matches!(&*work.space.graph, AnyGraph::Grid(grid) if grid.lanes().lanes.len() <= 3);
+        let field = data.interpreted();
+        let brightness = field.brightness();
+        let among = work.space.domain().map(|domain| &domain.0);
+        let span = match brightness.range(among) {
+            Some([low, high]) if !field.encoding.is_color && low < high => high - low,
+            _ => field.encoding.white,
+        };
+        let values = tabulate(field.len(), |v| (brightness.get(v) / span * 255.0) as f32);
+
+        let graph = &*work.space.graph;
+        let gradient = with_graph!(graph, graph => Morphology::new(graph).gradient(values, 1));
         Ok(Self {
-            graph: &work.space.graph,
-            diagonals,
+            graph,
+            adds_diagonals: matches!(graph, AnyGraph::Grid(grid) if !has_diagonals(grid)),
             costs: tabulate(gradient.len(), |v| 1.0 / (1.0 + gradient[v])),
         })
     }
@@ -236,18 +192,21 @@ impl Weighted for Contour<'_> {
     }
 
     fn for_each_arc(&self, v: u32, mut visit: impl FnMut(u32, f64)) {
+        let mut enter = |w: u32| visit(w, self.costs[w as usize].into());
+        self.graph.for_each_neighbor(v, &mut enter);
+        if !self.adds_diagonals {
+            return;
+        }
         // A diagonal neighbour is one that two different neighbours lead to, across seams too.
-        let mut second = Vec::with_capacity(if self.diagonals { 32 } else { 0 });
-        with_graph!(self.graph, graph => graph.for_each_neighbor(v, |w| {
-            visit(w, self.costs[w as usize].into());
-            if self.diagonals {
-                graph.for_each_neighbor(w, |far| second.extend((far != v).then_some(far)));
+        let mut two_away = Vec::with_capacity(32);
+        self.graph.for_each_neighbor(v, |w| {
+            self.graph.for_each_neighbor(w, |far| two_away.push(far));
+        });
+        two_away.sort_unstable();
+        for ways in two_away.chunk_by(|a, b| a == b) {
+            if ways.len() > 1 && ways[0] != v {
+                enter(ways[0]);
             }
-        }));
-        second.sort_unstable();
-        second
-            .chunk_by(|a, b| a == b)
-            .filter(|ways| ways.len() > 1)
-            .for_each(|ways| visit(ways[0], self.costs[ways[0] as usize].into()));
+        }
     }
 }

@@ -1,18 +1,17 @@
 //! `segment`.
 
-use super::components::Table;
-use super::filter::as_areas;
-use super::path::Pen;
+use super::pen::Pen;
+use super::table::Table;
+use super::tree;
 use crate::connected::{Components, NO_COMPONENT};
-use crate::error::{Error, Result, bail};
-use crate::formats::images::{NpyArray, write_npz};
-use crate::formats::{Field, Plane, Scalar};
-use crate::graph::{Graph, VertexSet};
+use crate::error::{Result, bail};
+use crate::formats::{Field, Plane};
+use crate::graph::VertexSet;
 use crate::hierarchy::{Hierarchy, Ranking};
 use crate::job::ValueKind;
-use crate::job::options::{Literal, words};
-use crate::job::space::with_graph;
-use crate::job::values::{Labels, matching};
+use crate::job::options::words;
+use crate::job::space::{Space, with_graph};
+use crate::job::values::{Labels, Literal};
 use crate::job::work::{Data, Outcome, Work};
 use crate::parallel::tabulate;
 use crate::render::Palette;
@@ -20,9 +19,6 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 pub(crate) const NAME: &str = "segment";
-
-/// The version of the `.npz` files. It rises when a reader of the old ones would be misled.
-pub(crate) const TREE_FORMAT_VERSION: u64 = 1;
 
 words! {
     /// What a segmentation is written as.
@@ -49,6 +45,65 @@ pub(crate) struct Segment {
     pub table: Option<PathBuf>,
 }
 
+impl Segment {
+    pub(super) fn run(&self, work: &mut Work) -> Result<Outcome> {
+        let hierarchy = hierarchy(work)?;
+        let (regions, marker_values) = match self.cut {
+            Cut::Alpha(alpha) => (hierarchy.cut_at(alpha), None),
+            Cut::Regions(count, by) => {
+                let each = work.space.areas_for_ranking();
+                let regions = hierarchy.cut_into(count, by, each.as_areas());
+                work.report.notes.extend(unmet_count(count, regions.count()));
+                (regions, None)
+            }
+            Cut::Markers(_) => {
+                let (regions, values) = grow_markers(work, &hierarchy)?;
+                (regions, Some(values))
+            }
+        };
+        work.report.found_regions(regions.count());
+
+        let mut files = Vec::new();
+        if let Some(path) = &self.table {
+            let csv = Table::csv(&work.space, regions.labels(), marker_values.as_ref());
+            files.push((path.clone(), csv));
+        }
+        if let Some(path) = &self.save_tree {
+            files.push((path.clone(), tree::whole(&hierarchy, work.space.domain())?));
+        }
+        Ok(Outcome { files, ..self.paint(work, regions, marker_values)? })
+    }
+
+    fn paint(
+        &self,
+        work: &Work,
+        regions: Components,
+        marker_values: Option<Field>,
+    ) -> Result<Outcome> {
+        // An array of labels has one number for each element, so coloured markers are numbered.
+        let fits = |values: &Field| !self.pen.as_numbers || values.planes.len() == 1;
+        match (self.paint, marker_values.filter(fits)) {
+            (Paint::Mean, _) => means(work, &regions),
+            (Paint::Borders, _) => self.pen.mark(work, "border", borders(&work.space, &regions)),
+            (Paint::Labels, Some(values)) => {
+                let palette = (!values.encoding.is_color).then_some(Palette::Labels);
+                Ok(Outcome::new(NAME, values, palette))
+            }
+            (Paint::Labels, None) => {
+                Ok(Outcome::new(NAME, regions.into_labels(), Some(Palette::Labels)))
+            }
+        }
+    }
+}
+
+/// The note for a graph that cannot have the `wanted` number of regions.
+pub(crate) fn unmet_count(wanted: usize, count: usize) -> Option<String> {
+    let why = if count > wanted { "separate pieces" } else { "elements" };
+    (count != wanted).then(|| {
+        format!("the graph has {count} {why}, so there are as many regions and not {wanted}")
+    })
+}
+
 /// The weight of an edge: the largest difference in any channel; for labels, 1 if they differ.
 pub(crate) struct Difference<'a> {
     planes: Cow<'a, [Plane]>,
@@ -62,181 +117,105 @@ impl<'a> Difference<'a> {
 
     #[inline(always)]
     pub fn between(&self, a: u32, b: u32) -> f64 {
-        let (a, b) = (a as usize, b as usize);
+        let [a, b] = [a as usize, b as usize];
+        let in_plane = |plane: &Plane| (plane.get(a) - plane.get(b)).abs();
         let largest = match &self.planes[..] {
             [Plane::U8(gray)] => gray[a].abs_diff(gray[b]).into(),
             // Two equal infinities differ by NaN, which `max` passes over.
-            planes => planes
-                .iter()
-                .fold(0.0, |largest: f64, plane| largest.max((plane.get(a) - plane.get(b)).abs())),
+            planes => planes.iter().map(in_plane).fold(0.0, f64::max),
         };
         if self.of_labels { f64::from(largest > 0.0) } else { largest }
     }
 }
 
-impl Segment {
-    pub(super) fn run(&self, work: &mut Work) -> Result<Outcome> {
-        let hierarchy = hierarchy(work)?;
-        let plain = |regions: Components| (regions.count(), regions.into_labels(), None);
-        let (count, labels, marker_values) = match self.cut {
-            Cut::Alpha(alpha) => plain(hierarchy.cut_at(alpha)),
-            Cut::Regions(count, by) => {
-                plain(hierarchy.cut_into(count, by, as_areas(&work.space.areas_for_ranking())))
-            }
-            Cut::Markers(_) => grow(work, &hierarchy)?,
-        };
-        if let Cut::Regions(wanted, _) = self.cut {
-            work.report.notes.extend(unmet_count(wanted, count));
-        }
-        work.report.found_regions(count);
-
-        let mut files: Vec<_> = self
-            .table
-            .iter()
-            .map(|path| (Some(path.clone()), Table::of(work, &labels, false)))
-            .collect();
-        if let Some(path) = &self.save_tree {
-            files.push((Some(path.clone()), save(&hierarchy, work.space.domain())?));
-        }
-        let outcome = match (self.paint, marker_values) {
-            (Paint::Mean, _) => means(work, &labels)?,
-            (Paint::Borders, _) => {
-                // Only the earlier of two regions is marked, which keeps the line thin.
-                let is_border = |v: u32| {
-                    let mut is_earlier = false;
-                    with_graph!(work.space.graph, graph => graph.for_each_neighbor(v, |w| is_earlier |= labels[v as usize] < labels[w as usize]));
-                    is_earlier
-                };
-                self.pen.mark(work, "border", VertexSet::from_fn(labels.len(), is_border))?
-            }
-            (Paint::Labels, Some(values)) if !(self.pen.as_numbers && values.planes.len() > 1) => {
-                let palette = (!values.encoding.is_color).then_some(Palette::Labels);
-                Outcome::new(NAME, values, palette)
-            }
-            (Paint::Labels, _) => Outcome::new(NAME, labels, Some(Palette::Labels)),
-        };
-        Ok(Outcome { files, ..outcome })
-    }
-}
-
-pub(crate) fn unmet_count(wanted: usize, count: usize) -> Option<String> {
-    let why = if count > wanted { "separate pieces" } else { "elements" };
-    (count != wanted).then(|| {
-        format!("the graph has {count} {why}, so there are as many regions and not {wanted}")
-    })
-}
-
+/// Edges weigh what `--weights` says, or else their own values, or the difference of their ends.
 fn hierarchy(work: &Work) -> Result<Hierarchy> {
-    with_graph!(work.space.graph, graph => match (&work.space.weights, work.data_for("segment")) {
-        (Some(weights), _) => Hierarchy::new(graph, weights),
-        (None, Ok(Data { listed_edges: Some(listed), whole, .. })) => {
-            let weight = |edge: usize| if listed.0.get(edge) { whole.planes[0].get(edge) } else { f64::INFINITY };
-            Hierarchy::new(graph, &tabulate(whole.len(), weight))
-        }
-        (None, data) => {
-            let difference = Difference::new(data?);
-            Hierarchy::from_fn(graph, |a, b| difference.between(a, b))
-        }
-    })
+    let any = &*work.space.graph;
+    if let Some(weights) = &work.space.weights {
+        return with_graph!(any, graph => Hierarchy::new(graph, weights));
+    }
+    let data = work.data_for("segment")?;
+    if let Some(listed) = &data.listed_edges {
+        let values = &data.active().planes[0];
+        let weight = |edge| if listed.0.get(edge) { values.get(edge) } else { f64::INFINITY };
+        let weights = tabulate(values.len(), weight);
+        return with_graph!(any, graph => Hierarchy::new(graph, &weights));
+    }
+    let difference = Difference::new(data);
+    with_graph!(any, graph => Hierarchy::from_fn(graph, |a, b| difference.between(a, b)))
 }
 
-/// The seeded watershed: the number of labels, the labels by first appearance, and the markers' own values.
-fn grow(work: &Work, hierarchy: &Hierarchy) -> Result<(usize, Vec<u32>, Option<Field>)> {
+/// The seeded watershed: a region for each marker value, and that value on each element.
+fn grow_markers(work: &Work, hierarchy: &Hierarchy) -> Result<(Components, Field)> {
     let Some(markers) = &work.markers else { bail!("there are no markers") };
     let blank = work.options.background.unwrap_or(Literal::Number(0.0));
     let mut labels = Labels::of(&markers.field);
-    let (none, palette) = (labels.id_of(blank)?, &labels.palette);
-    let is_blank = matching(palette, blank)?;
-    let is_marker = |v: u32, id: usize| {
-        let is_clear = palette.encoding.has_alpha() && palette.display_color(id)[3] == 0.0;
-        !is_blank.get(id)
-            && !is_clear
-            && [markers.present.as_ref(), work.space.domain()]
-                .into_iter()
-                .flatten()
-                .all(|set| set.contains(v))
-    };
-    let seeds = tabulate(labels.ids.len(), |v| {
-        if is_marker(v as u32, labels.ids[v] as usize) { labels.ids[v] + 1 } else { 0 }
+    let blank_id = labels.id_of(blank)?;
+    let Labels { ids, palette } = labels;
+    let is_blank = blank.find_in(&palette)?;
+    let is_clear = |id| palette.encoding.has_alpha() && palette.display_color(id)[3] == 0.0;
+    let is_present = |v| markers.present.as_ref().is_none_or(|present| present.contains(v));
+
+    // A seed is its marker's number plus one, which leaves 0 for no seed.
+    let seeds = tabulate(ids.len(), |v| {
+        let id = ids[v] as usize;
+        let is_mark = !is_blank.get(id) && !is_clear(id);
+        let counts = is_mark && is_present(v as u32) && work.space.contains(v as u32);
+        if counts { ids[v] + 1 } else { 0 }
     });
     if seeds.iter().all(|&seed| seed == 0) {
         bail!(
-            "the markers are all blank; mark each region with a value other than 0 or black, or name the blank one with --background"
+            "the markers are all blank; mark each region with a value other than 0 or black, \
+             or name the blank one with --background"
         );
     }
     let grown = hierarchy.grow_markers(&seeds);
-    let (mut numbers, mut count) = (vec![NO_COMPONENT; palette.len() + 1], 0);
-    let number = |&seed: &u32| {
-        if seed != 0 && numbers[seed as usize] == NO_COMPONENT {
-            (numbers[seed as usize], count) = (count, count + 1);
-        }
-        numbers[seed as usize]
-    };
-    let numbered = grown.iter().map(number).collect();
-    Ok((
-        count as usize,
-        numbered,
-        Some(palette.gather(&tabulate(grown.len(), |v| grown[v].checked_sub(1).unwrap_or(none)))),
-    ))
+    let grown_ids = tabulate(grown.len(), |v| grown[v].checked_sub(1).unwrap_or(blank_id));
+    Ok((by_first_appearance(grown, palette.len()), palette.gather(&grown_ids)))
 }
 
-fn means(work: &Work, labels: &[u32]) -> Result<Outcome> {
-    let Some(data) = work.vertex_data().filter(|data| data.meaning.kind != ValueKind::Labels)
-    else {
-        bail!("--paint mean needs gray or colour values to average; use --paint labels");
-    };
-    let regions = labels
-        .iter()
-        .filter(|&&label| label != NO_COMPONENT)
-        .max()
-        .map_or(0, |&last| last as usize + 1);
-    let average = |plane: &Plane| {
-        let mut sums = vec![[0.0; 2]; regions];
-        for (v, &label) in labels.iter().enumerate() {
-            sums.get_mut(label as usize)
-                .into_iter()
-                .for_each(|[sum, count]| (*sum, *count) = (*sum + plane.get(v), *count + 1.0));
+/// Regions from `seeds` up to `highest`, where 0 is no region.
+fn by_first_appearance(mut seeds: Vec<u32>, highest: usize) -> Components {
+    let mut numbers = vec![NO_COMPONENT; highest + 1];
+    let mut count = 0;
+    for seed in &mut seeds {
+        let number = &mut numbers[*seed as usize];
+        if *seed != 0 && *number == NO_COMPONENT {
+            *number = count;
+            count += 1;
         }
-        let scalar = data.active().encoding.scalar;
-        Plane::from_fn(scalar, labels.len(), |v| {
-            sums.get(labels[v] as usize)
-                .map_or(plane.get(v), |[sum, count]| scalar.nearest(sum / count))
+        *seed = *number;
+    }
+    Components::from_labels(seeds, count as usize)
+}
+
+/// Only the earlier of two regions is marked, which keeps the line thin.
+fn borders(space: &Space, regions: &Components) -> VertexSet {
+    let label = |v: u32| regions.labels()[v as usize];
+    VertexSet::from_fn(space.len(), |v| {
+        let mut is_earlier = false;
+        space.graph.for_each_neighbor(v, |w| is_earlier |= label(v) < label(w));
+        is_earlier
+    })
+}
+
+fn means(work: &Work, regions: &Components) -> Result<Outcome> {
+    let data = match work.vertex_data() {
+        Some(data) if data.meaning.kind != ValueKind::Labels => data,
+        _ => bail!("--paint mean needs gray or colour values to average; use --paint labels"),
+    };
+    let scalar = data.active().encoding.scalar;
+    let average = |plane: &Plane| {
+        let mut sums = vec![(0.0, 0.0); regions.count()];
+        for (v, region) in regions.members() {
+            let (sum, count) = &mut sums[region];
+            *sum += plane.get(v);
+            *count += 1.0;
+        }
+        Plane::from_fn(scalar, plane.len(), |v| match sums.get(regions.labels()[v] as usize) {
+            Some((sum, count)) => scalar.nearest(sum / count),
+            None => plane.get(v),
         })
     };
     Ok(work.replacing(data, data.active().map_planes(average), false))
-}
-
-pub(crate) fn array<'a>(
-    name: &'a str,
-    scalar: Scalar,
-    len: usize,
-    bits: impl Iterator<Item = u64> + 'a,
-) -> NpyArray<'a> {
-    NpyArray { name, scalar, shape: vec![len], values: Box::new(bits) }
-}
-
-pub(crate) fn number(name: &str, value: u64) -> NpyArray<'_> {
-    NpyArray { name, scalar: Scalar::I64, shape: Vec::new(), values: Box::new([value].into_iter()) }
-}
-
-fn save(hierarchy: &Hierarchy, domain: Option<&VertexSet>) -> Result<Vec<u8>> {
-    let (parents, altitudes) = hierarchy.as_tree();
-    let mut arrays = vec![
-        number("format_version", TREE_FORMAT_VERSION),
-        array("parents", Scalar::I64, parents.len(), parents.iter().map(|&parent| parent.into())),
-        array(
-            "altitudes",
-            Scalar::F64,
-            altitudes.len(),
-            altitudes.iter().map(|altitude| altitude.to_bits()),
-        ),
-    ];
-    arrays.extend(
-        domain.map(|domain| {
-            array("leaves", Scalar::I64, domain.count(), domain.iter().map(u64::from))
-        }),
-    );
-    let mut out = std::io::Cursor::new(Vec::new());
-    write_npz(&mut out, arrays).map_err(Error::data)?;
-    Ok(out.into_inner())
 }

@@ -1,15 +1,15 @@
 //! The commands and their flags. The doc comments here are the text of `--help`.
 
-use super::options::{DataArgs, OutputArgs, ViewArgs, one_of};
+use super::options::{ChoiceArgs, DataArgs, OutputArgs, ViewArgs};
 use super::steps::StepArgs;
-use crate::formats::Format;
+use super::values::{extension, not_negative, one_of, positive};
 use crate::hierarchy::Ranking;
-use crate::job::options::Literal;
 use crate::job::tasks::path::Cost;
 use crate::job::tasks::places::Place;
 use crate::job::tasks::segment::Paint;
+use crate::job::values::Literal;
 use crate::morphology::AsfOrder;
-use clap::{ArgGroup, Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand, value_parser};
 use std::path::PathBuf;
 
 /// Clean textures, colours, masks and labels on the surface of a 3D mesh, and in images.
@@ -32,7 +32,8 @@ pub(super) struct Cli {
     pub command: Command,
 
     /// Use this many threads; the result is the same [default: all]
-    #[arg(long, global = true, value_name = "N", help_heading = "Running", value_parser = clap::value_parser!(u16).range(..=1024))]
+    #[arg(long, global = true, value_name = "N", help_heading = "Running")]
+    #[arg(value_parser = value_parser!(u16).range(..=1024))]
     pub threads: Option<u16>,
 
     /// Print one JSON object for each input on stdout
@@ -49,7 +50,8 @@ pub(super) enum Command {
     /// Run morphological steps on the data, in the order given
     #[command(after_help = "\
 A size S is in graph steps, in multiples of 0.5, or a length: 0.02u in model units, 1.5% of the \
-bounding box's diagonal. An area A is a count of elements, 0.01u in square units, or 0.1% of the surface.
+bounding box's diagonal. An area A is a count of elements, 0.01u in square units, or 0.1% of the \
+surface.
 
 Examples:
   morphomesh filter scan.ply -o clean.ply --asf 2 --preview before-after.png
@@ -62,7 +64,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   morphomesh distance mask.png -o distance.npy --signed --metric surface
-  morphomesh distance scan.ply -o distance.ply --from 0.1,0.4,0 --metric surface --preview rings.png
+  morphomesh distance scan.ply -o distance.ply --from 0.1,0.4,0 --preview rings.png
   morphomesh distance model.glb -o seams.png --from seams")]
     Distance(DistanceArgs),
 
@@ -113,7 +115,7 @@ Example:
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct FilterArgs {
+pub(super) struct FilterArgs {
     /// Meshes, images, or folders of them
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
@@ -125,8 +127,9 @@ pub(crate) struct FilterArgs {
     #[command(flatten)]
     pub steps: StepArgs,
 
-    /// Whether each stage of --asf closes or opens first: close-open or open-close
+    /// Whether each stage of --asf closes or opens first
     #[arg(long, value_name = "ORDER", default_value = "close-open", help_heading = "Steps")]
+    #[arg(value_parser = one_of::<AsfOrder>(&["close-open", "open-close"]))]
     pub asf_order: AsfOrder,
 
     #[command(flatten)]
@@ -146,7 +149,7 @@ pub(crate) struct FilterArgs {
 
 /// One input, one output and the shared options.
 #[derive(Debug, Args)]
-pub(crate) struct Common {
+pub(super) struct Common {
     /// A mesh or an image
     pub input: PathBuf,
 
@@ -162,8 +165,9 @@ pub(crate) struct Common {
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct DistanceArgs {
-    /// Measure from this place: an index, x,y on an image, x,y,z on a mesh, border or seams [default: the set that the data is]
+pub(super) struct DistanceArgs {
+    /// Measure from this place: an index, x,y on an image, x,y,z on a mesh, border or seams
+    /// [default: the set that the data is]
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
     pub from: Vec<Place>,
 
@@ -184,8 +188,8 @@ pub(crate) struct DistanceArgs {
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct ComponentsArgs {
-    /// Also list each region's value, count, area and centre
+pub(super) struct ComponentsArgs {
+    /// Also list each region's value, count, area and centre; a .csv output is this alone
     #[arg(long, value_name = "CSV")]
     pub table: Option<PathBuf>,
 
@@ -194,7 +198,7 @@ pub(crate) struct ComponentsArgs {
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct PathArgs {
+pub(super) struct PathArgs {
     /// The start: an index, x,y on an image, x,y,z on a mesh, border or seams
     #[arg(long, value_name = "PLACE", allow_hyphen_values = true)]
     pub from: Place,
@@ -215,8 +219,8 @@ pub(crate) struct PathArgs {
     #[arg(long, value_name = "#RRGGBB", default_value = "#ff0000")]
     pub color: Literal,
 
-    /// Also list the path's elements; an output ending in .csv is this list alone
-    #[arg(long, value_name = "CSV", alias = "csv")]
+    /// Also list the path's elements; a .csv output is this alone
+    #[arg(long, value_name = "CSV")]
     pub table: Option<PathBuf>,
 
     #[command(flatten)]
@@ -225,13 +229,14 @@ pub(crate) struct PathArgs {
 
 #[derive(Debug, Args)]
 #[command(group = ArgGroup::new("cut").required(true))]
-pub(crate) struct SegmentArgs {
+pub(super) struct SegmentArgs {
     /// Make this many regions
-    #[arg(long, value_name = "K", group = "cut", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "K", group = "cut", value_parser = value_parser!(u64).range(1..))]
     pub regions: Option<u64>,
 
-    /// What decides the regions: area, volume, dynamics or altitude [default: area]
+    /// What decides the regions [default: area]
     #[arg(long, value_name = "RANKING", conflicts_with_all = ["alpha", "markers"])]
+    #[arg(value_parser = one_of::<Ranking>(&["area", "volume", "dynamics", "altitude"]))]
     pub by: Option<Ranking>,
 
     /// Join neighbours that differ by at most this much (quasi-flat zones)
@@ -254,7 +259,7 @@ pub(crate) struct SegmentArgs {
     #[arg(long, value_name = "FILE|DIR")]
     pub save_tree: Option<PathBuf>,
 
-    /// Also list each region's count, area and centre
+    /// Also list each region's count, area and centre; a .csv output is this alone
     #[arg(long, value_name = "CSV")]
     pub table: Option<PathBuf>,
 
@@ -273,7 +278,7 @@ pub(super) struct RenderArgs {
     pub output: PathBuf,
 
     #[command(flatten)]
-    pub choice: super::options::ChoiceArgs,
+    pub choice: ChoiceArgs,
 
     #[command(flatten)]
     pub view: ViewArgs,
@@ -287,19 +292,4 @@ pub(super) struct InfoArgs {
 
     #[command(flatten)]
     pub data: DataArgs,
-}
-
-fn extension(text: &str) -> Result<String, String> {
-    let bare = text.trim_start_matches('.');
-    Format::from_name(&PathBuf::from(format!("name.{bare}")))
-        .map(|_| bare.into())
-        .ok_or(format!("use {}", crate::formats::EXTENSIONS))
-}
-
-fn not_negative(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| *number >= 0.0).ok_or("give a number of 0 or more")
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|number: &f64| *number > 0.0).ok_or("give a number above 0")
 }

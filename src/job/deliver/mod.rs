@@ -1,0 +1,173 @@
+//! From a task's outcome to what the output's format can hold.
+
+mod attribute;
+mod edges;
+mod image;
+mod texture;
+
+pub(super) use image::for_image;
+
+use super::Options;
+use super::space::Geometry;
+use super::subject::{Home, Subject};
+use super::transfer::in_file_order;
+use super::work::{Outcome, Work};
+use crate::error::{Result, bail};
+use crate::formats::images::Style;
+use crate::formats::{
+    Attribute, BASE_COLOR, Changes, Contents, Format, ImageFormat, MeshFormat, Model, Raster,
+    Staging, Target, files,
+};
+use crate::surface::{Elements, Surface};
+use std::path::{Path, PathBuf};
+use texture::Texture;
+
+/// What is to be written.
+pub(super) enum Product {
+    /// Each with what its name gets added, if there are several.
+    Images(ImageFormat, Vec<(String, Raster)>),
+    Changes(MeshFormat, Changes),
+    /// A graph with no mesh behind it.
+    Graph(Contents),
+}
+
+pub(super) fn prepare(
+    subject: &Subject,
+    work: &mut Work,
+    outcome: Outcome,
+    format: Format,
+) -> Result<Product> {
+    let geometry = work.space.geometry.clone();
+    if outcome.on_edges && matches!(*geometry, Geometry::Texels(_)) {
+        bail!(
+            "the result lies on the edges between texels, which no file can hold; \
+             use whole sizes, or --graph corner and a .ply"
+        );
+    }
+    if outcome.on_edges && format != Format::Mesh(MeshFormat::Ply) {
+        bail!(
+            "the result lies on edges, as after a half size, and only a PLY has an edge element \
+             for it; write a .ply, or use whole sizes or a second half step"
+        );
+    }
+    Ok(match (subject, &*geometry, format) {
+        (Subject::Image(..), _, Format::Mesh(_)) if outcome.on_edges => {
+            Product::Graph(edges::between_pixels(&work.space, outcome.field)?)
+        }
+        (Subject::Image(..), _, Format::Mesh(_)) => {
+            bail!("an image cannot be written as a mesh; choose an image format or .npy")
+        }
+        (Subject::Image(header, _), _, Format::Image(format)) => {
+            let field = for_image(outcome.field, &outcome.role, format, &mut work.report.notes)?;
+            Product::image(format, header.with_field(field, outcome.role.is_data()))
+        }
+        (_, Geometry::Mesh(surface, elements), Format::Image(ImageFormat::Npy)) => {
+            let field = in_file_order(surface, *elements, outcome.field);
+            let len = field.len();
+            let array = Raster { shape: [len, 1, 1], style: Style::Npy(vec![len]), field };
+            Product::image(ImageFormat::Npy, array)
+        }
+        (Subject::Mesh(model, Home::Texture(layout, before)), _, Format::Image(format)) => {
+            let texture = Texture { layout, before };
+            Product::Images(format, texture.all_images(model, work, outcome, format)?)
+        }
+        (Subject::Mesh(..), _, Format::Image(_)) => bail!(
+            "the data is not a texture, so it cannot be written as an image; \
+             write a mesh or .npy, and draw it with --preview"
+        ),
+        (Subject::Mesh(model, _), _, Format::Mesh(format)) => {
+            Product::Changes(format, changes(subject, model, work, outcome, format)?)
+        }
+    })
+}
+
+/// What goes into the model: new textures, or values on its elements or its edges.
+fn changes(
+    subject: &Subject,
+    model: &Model,
+    work: &mut Work,
+    outcome: Outcome,
+    format: MeshFormat,
+) -> Result<Changes> {
+    let slot = subject.layout().map_or(BASE_COLOR, |layout| &layout.slot);
+    let mut changes = Changes { slot: Some(slot.into()), ..Changes::default() };
+    let geometry = work.space.geometry.clone();
+    // Few programs show a PLY's texture, so values sampled from one go into a new PLY as colours.
+    let as_colors = work.options.colors || (format == MeshFormat::Ply && model.format != format);
+    let is_repainted = outcome.role.is_data() && !outcome.on_edges && !as_colors;
+    match (subject, &*geometry) {
+        (Subject::Mesh(_, Home::Texture(layout, before)), geometry)
+            if is_repainted || matches!(geometry, Geometry::Texels(_)) =>
+        {
+            changes.images = Texture { layout, before }.changed_images(work, outcome)?;
+        }
+        (_, Geometry::Mesh(surface, elements)) => {
+            let on = OnMesh { model, old: subject.attribute(), surface, elements: *elements };
+            if outcome.on_edges {
+                edges::add(on, &work.space.edges(), outcome, &mut changes);
+            } else {
+                attribute::add(on, work, outcome, format, &mut changes);
+            }
+        }
+        _ => unreachable!("a model's graph is of texels or of its elements"),
+    }
+    Ok(changes)
+}
+
+/// The mesh that a result lies on.
+#[derive(Clone, Copy)]
+struct OnMesh<'a> {
+    model: &'a Model,
+    /// The attribute that the data came from.
+    old: Option<&'a Attribute>,
+    surface: &'a Surface,
+    elements: Elements,
+}
+
+impl Product {
+    fn image(format: ImageFormat, raster: Raster) -> Self {
+        Self::Images(format, vec![(String::new(), raster)])
+    }
+
+    pub fn write(
+        self,
+        subject: Subject,
+        path: &Path,
+        staging: &mut Staging,
+        options: &Options,
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
+        let texture_format = options.texture_format;
+        match (self, subject) {
+            (Self::Changes(format, changes), Subject::Mesh(model, home)) => {
+                drop(home);
+                model.write(changes, &mut Target { path, format, staging, texture_format, notes })
+            }
+            (Self::Changes(..), Subject::Image(..)) => {
+                unreachable!("changes are only made for a model")
+            }
+            (Self::Graph(contents), _) => {
+                let format = MeshFormat::Ply;
+                contents.write_new(&mut Target { path, format, staging, texture_format, notes })
+            }
+            (Self::Images(format, images), _) => {
+                if let count @ 2.. = images.len() {
+                    notes.push(format!(
+                        "the mesh has {count} textures, so each is written under its own name"
+                    ));
+                }
+                images.into_iter().try_for_each(|(suffix, raster)| {
+                    staging.write(&with_suffix(path, &suffix), |out| raster.write(out, format))
+                })
+            }
+        }
+    }
+}
+
+/// `path` with `suffix` before its extension.
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    if suffix.is_empty() {
+        return path.into();
+    }
+    path.with_file_name(format!("{}{suffix}.{}", files::stem(path), files::extension(path)))
+}

@@ -1,0 +1,88 @@
+//! What must be known of all values before any can be interpreted.
+
+use super::Channels;
+use crate::error::Result;
+use crate::formats::{Field, Sample, with_values};
+use crate::graph::VertexSet;
+use crate::job::{Options, Threshold};
+use crate::morphology::histogram;
+
+/// With this many different values, data is known not to be binary.
+const ENOUGH_VALUES: usize = 3;
+
+/// It adds up over the parts of an image.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Census {
+    /// Up to three different values; only taken if there is no threshold.
+    pub distinct: Vec<Vec<f64>>,
+    /// Of the brightness, in order; only taken for Otsu's threshold.
+    pub histogram: Vec<(f64, usize)>,
+}
+
+impl Census {
+    /// Counts the elements of `field` in `among`; for Otsu's threshold only those in `masked`.
+    pub fn of(
+        field: &Field,
+        among: Option<&VertexSet>,
+        masked: Option<&VertexSet>,
+        options: &Options,
+    ) -> Self {
+        let mut census = Self::default();
+        match options.threshold {
+            None => census.find_distinct(field, among),
+            Some(Threshold::Above(_)) => {}
+            Some(Threshold::Otsu) => {
+                let brightness = field.brightness();
+                census.histogram = with_values!(&*brightness, values => bins(values, masked));
+            }
+        }
+        census
+    }
+
+    /// Counts the chosen channels of a field that has no mask.
+    pub fn of_whole(field: &Field, options: &Options) -> Result<Self> {
+        let present = field.nans().map(|nans| VertexSet(nans).complement());
+        let chosen = Channels::new(field.encoding, options.channels.as_deref())?.of(field);
+        Ok(Self::of(&chosen, present.as_ref(), present.as_ref(), options))
+    }
+
+    /// Whether further parts could still change what the values mean.
+    pub fn is_open(&self, options: &Options) -> bool {
+        match options.threshold {
+            None => self.distinct.len() < ENOUGH_VALUES,
+            Some(threshold) => threshold == Threshold::Otsu,
+        }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        other.distinct.into_iter().for_each(|value| self.note(value));
+        self.histogram.extend(other.histogram);
+        self.histogram.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let merged = |bins: &[(f64, usize)]| (bins[0].0, bins.iter().map(|bin| bin.1).sum());
+        self.histogram = self.histogram.chunk_by(|a, b| a.0 == b.0).map(merged).collect();
+    }
+
+    fn find_distinct(&mut self, field: &Field, among: Option<&VertexSet>) {
+        let mut others = among.cloned().unwrap_or_else(|| VertexSet::full(field.len()));
+        // Gray data shows a third value at once, which saves the passes over all of it.
+        others.iter().take(256).for_each(|i| self.note(field.get(i as usize)));
+        let mut removed = 0;
+        while removed < self.distinct.len() && self.distinct.len() < ENOUGH_VALUES {
+            others = others.difference(&VertexSet(field.equal_to(&self.distinct[removed])));
+            removed += 1;
+            if let Some(i) = others.iter().next() {
+                self.note(field.get(i as usize));
+            }
+        }
+    }
+
+    fn note(&mut self, value: Vec<f64>) {
+        if self.distinct.len() < ENOUGH_VALUES && !self.distinct.contains(&value) {
+            self.distinct.push(value);
+        }
+    }
+}
+
+fn bins<T: Sample>(values: &[T], among: Option<&VertexSet>) -> Vec<(f64, usize)> {
+    histogram(values, among).into_iter().map(|(value, count)| (value.to_f64(), count)).collect()
+}
