@@ -105,13 +105,19 @@ impl<'a> Work<'a> {
     }
 
     /// The outcome in which the chosen channels of the data become `part`. What is not on the
-    /// graph keeps its value.
-    pub fn replacing(&self, data: &Data, mut part: Field, smooth: bool) -> Outcome {
+    /// graph keeps its value. `changed` saves a comparison where it is known.
+    pub fn replacing(
+        &self,
+        data: &Data,
+        mut part: Field,
+        changed: Option<Bits>,
+        smooth: bool,
+    ) -> Outcome {
         if let Some(domain) = self.space.domain().filter(|_| !data.is_on_edges()) {
             part.take_where(data.active(), &domain.clone().complement().0);
         }
         let changed = match &data.listed_edges {
-            None => part.differs_from(data.active()),
+            None => changed.unwrap_or_else(|| part.differs_from(data.active())),
             Some(listed) => {
                 let mut before = data.interpreted();
                 before.take_where(data.active(), &listed.0);
@@ -134,6 +140,8 @@ pub(crate) struct Data<'a> {
     /// The chosen channels, if they are not all.
     chosen: Option<Field>,
     pub meaning: Meaning,
+    /// The set that binary values are, if the census has found it already.
+    set: Option<VertexSet>,
     /// Set if the values lie on the graph's edges: those that have one.
     pub listed_edges: Option<VertexSet>,
 }
@@ -170,7 +178,11 @@ impl<'a> Data<'a> {
         }
         let listed = || present.unwrap_or_else(|| VertexSet::full(whole.len()));
         let listed_edges = provenance.on_edges.then(listed);
-        Ok(Self { whole, channels, chosen, meaning, listed_edges })
+        let set = match (census, meaning.kind) {
+            (Cow::Owned(census), ValueKind::Binary) => census.into_places_of(&meaning.tones[1]),
+            _ => None,
+        };
+        Ok(Self { whole, channels, chosen, meaning, set, listed_edges })
     }
 
     pub fn is_on_edges(&self) -> bool {
@@ -183,7 +195,7 @@ impl<'a> Data<'a> {
     }
 
     pub fn values(&self) -> Values {
-        let values = self.meaning.read(self.active());
+        let values = self.set.clone().map_or_else(|| self.meaning.read(self.active()), Values::Set);
         let Some(listed) = &self.listed_edges else { return values };
         // A side that the file does not list is outside the set, or as dark as any edge.
         match values {

@@ -83,7 +83,7 @@ fn compute(
     let census = censuses.map(|parts| {
         let mut whole = Census::default();
         for (distinct, histogram) in parts {
-            whole.add(Census { distinct, histogram });
+            whole.add(Census { distinct, histogram, places: Vec::new() });
         }
         whole
     });
@@ -145,7 +145,7 @@ fn census(py: Python, args: Vec<OsString>, part: Lent) -> PyResult<PlainCensus> 
     detached(py, 1, || {
         let options = parse(args)?.options;
         let field = part.image(options.reading().as_volume)?.1;
-        let Census { distinct, histogram } = Census::of_whole(&field, &options)?;
+        let Census { distinct, histogram, .. } = Census::of_whole(&field, &options)?;
         Ok((distinct, histogram))
     })
 }

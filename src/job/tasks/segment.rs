@@ -217,5 +217,5 @@ fn means(work: &Work, regions: &Components) -> Result<Outcome> {
             None => plane.get(v),
         })
     };
-    Ok(work.replacing(data, data.active().map_planes(average), false))
+    Ok(work.replacing(data, data.active().map_planes(average), None, false))
 }

@@ -17,6 +17,9 @@ pub(crate) struct Census {
     pub distinct: Vec<Vec<f64>>,
     /// Of the brightness, in order; only taken for Otsu's threshold.
     pub histogram: Vec<(f64, usize)>,
+    /// Where the first distinct values are, as far as that had to be found. It holds for the field
+    /// that was counted, and does not add up.
+    pub places: Vec<VertexSet>,
 }
 
 impl Census {
@@ -43,7 +46,10 @@ impl Census {
     pub fn of_whole(field: &Field, options: &Options) -> Result<Self> {
         let present = field.nans().map(|nans| VertexSet(nans).complement());
         let chosen = Channels::new(field.encoding, options.channels.as_deref())?.of(field);
-        Ok(Self::of(&chosen, present.as_ref(), present.as_ref(), options))
+        Ok(Self {
+            places: Vec::new(),
+            ..Self::of(&chosen, present.as_ref(), present.as_ref(), options)
+        })
     }
 
     /// Whether further parts could still change what the values mean.
@@ -52,6 +58,12 @@ impl Census {
             None => self.distinct.len() < ENOUGH_VALUES,
             Some(threshold) => threshold == Threshold::Otsu,
         }
+    }
+
+    /// Where the counted field has `value`, if that is known.
+    pub fn into_places_of(self, value: &[f64]) -> Option<VertexSet> {
+        let mut found = self.distinct.iter().zip(self.places);
+        found.find(|(own, _)| *own == value).map(|(_, places)| places)
     }
 
     pub fn add(&mut self, other: Self) {
@@ -66,10 +78,10 @@ impl Census {
         let mut others = among.cloned().unwrap_or_else(|| VertexSet::full(field.len()));
         // Gray data shows a third value at once, which saves the passes over all of it.
         others.iter().take(256).for_each(|i| self.note(field.get(i as usize)));
-        let mut removed = 0;
-        while removed < self.distinct.len() && self.distinct.len() < ENOUGH_VALUES {
-            others = others.difference(&VertexSet(field.equal_to(&self.distinct[removed])));
-            removed += 1;
+        while self.places.len() < self.distinct.len() && self.distinct.len() < ENOUGH_VALUES {
+            let places = VertexSet(field.equal_to(&self.distinct[self.places.len()]));
+            others = others.difference(&places);
+            self.places.push(places);
             if let Some(i) = others.iter().next() {
                 self.note(field.get(i as usize));
             }

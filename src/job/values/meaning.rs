@@ -6,6 +6,7 @@ use crate::formats::{Encoding, Field, Plane, with_values};
 use crate::graph::{Level, Number, VertexSet};
 use crate::job::{Options, Threshold, ValueKind};
 use crate::morphology::best_split;
+use crate::parallel::Tasks;
 
 /// Whole numbers are labels if their attribute's name holds one of these, or the word "id".
 const LABEL_WORDS: [&str; 5] = ["label", "class", "segment", "component", "region"];
@@ -82,7 +83,7 @@ impl Meaning {
             (ValueKind::Binary, None) => Values::Set(VertexSet(field.equal_to(&self.tones[1]))),
             (ValueKind::Labels, _) => Values::Labels(Labels::of(field)),
             (ValueKind::Gray, _) if self.encoding.tones() > 1 => Values::Tones(as_gray(field)),
-            _ => Values::Tones(field.planes.clone()),
+            _ => Values::Tones(field.planes.iter().par_map(Plane::clone).collect()),
         }
     }
 

@@ -29,7 +29,7 @@ pub(super) fn run(work: &mut Work, steps: &Steps, progress: Progress) -> Result<
     }
     let data = work.data_for("filter")?;
     let mut values = data.values();
-    let thresholded = data.meaning.level.and(values.as_set()).cloned();
+    let first_set = values.as_set().cloned();
     let mut stepper = Stepper {
         space: &work.space,
         meaning: &data.meaning,
@@ -50,9 +50,11 @@ pub(super) fn run(work: &mut Work, steps: &Steps, progress: Progress) -> Result<
         return Ok(crossed(field, on_edges));
     }
     let domain = work.space.domain().filter(|_| !on_edges);
-    let by_steps = thresholded.zip(values.as_set()).map(|(from, to)| flipped(from, to, domain));
+    let mut by_steps = first_set.zip(values.as_set()).map(|(from, to)| flipped(from, to, domain));
+    // Without a threshold, the steps are all that changes a set.
+    let changed = by_steps.take_if(|_| data.meaning.level.is_none());
     let smooth = matches!(values, Values::Tones(_));
-    let mut outcome = work.replacing(data, data.meaning.write(values), smooth);
+    let mut outcome = work.replacing(data, data.meaning.write(values), changed, smooth);
     if let Role::Data { changed, stepped, .. } = &mut outcome.role {
         work.report.summary = format!("{} changed", Grouped::of(changed.count()));
         if let Some(count) = by_steps.as_ref().map(Bits::count) {
