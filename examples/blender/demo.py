@@ -113,6 +113,10 @@ def finish(render: Path, output: Path) -> None:
     for column, caption in enumerate(("before", "after")):
         draw.text(((column + 0.5) * SIZE[0], 32), caption, "#444444", font, "ms")
     palette = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=20)
+    # The brightest entry is an average, a shade off the white of a page.
+    entries = np.reshape(palette.getpalette() or [], (-1, 3))
+    entries[entries.sum(axis=1).argmax()] = 255
+    palette.putpalette(entries.ravel().tolist())
     picture.quantize(palette=palette).save(output, optimize=True)  # Only this form dithers.
 
 

@@ -23,9 +23,13 @@ TARGETS = ("color", "vertex-group", "attribute", "image")
 
 
 def export_gltf(path: str) -> None:
-    form = "GLB" if path.lower().endswith(".glb") else "GLTF_SEPARATE"
     bpy.ops.export_scene.gltf(
-        filepath=path, export_format=form, export_vertex_color="ACTIVE", export_attributes=True
+        filepath=path,
+        export_format="GLB" if path.lower().endswith(".glb") else "GLTF_SEPARATE",
+        # Beside a .gltf, a texture would take its source's name and could replace it.
+        export_texture_dir=f"{Path(path).stem}_textures",
+        export_vertex_color="ACTIVE",
+        export_attributes=True,
     )
 
 

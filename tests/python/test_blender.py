@@ -154,8 +154,14 @@ def everything_but(obj, name):
 
 
 def select(mesh, vertices=False, faces=False):
-    for items, chosen in ((mesh.vertices, vertices), (mesh.edges, False), (mesh.polygons, faces)):
-        items.foreach_set("select", np.full(len(items), chosen))
+    for name, domain, chosen in (
+        (".select_vert", "POINT", vertices),
+        (".select_poly", "FACE", faces),
+    ):
+        if name in mesh.attributes:
+            mesh.attributes.remove(mesh.attributes[name])
+        data = mesh.attributes.new(name, "BOOLEAN", domain).data
+        data.foreach_set("value", np.full(len(data), chosen))
 
 
 def run(*command, **options):
@@ -308,6 +314,15 @@ class TestOperator:
         assert "Traceback" not in str(caught.value)
         assert everything_but(obj, None) == before
 
+    def test_refuses_a_linked_mesh(self, tmp_path):
+        library = str(tmp_path / "library.blend")
+        bpy.data.libraries.write(library, {speckled_grid()[0].data})
+        with bpy.data.libraries.load(library, link=True) as (source, target):
+            target.meshes = source.meshes
+        bpy.context.object.data = target.meshes[0]
+        with pytest.raises(RuntimeError, match="make it local"):
+            bpy.ops.morphomesh.filter()
+
     def test_needs_a_mesh(self):
         bpy.ops.object.camera_add()
         with pytest.raises(RuntimeError, match="must be a mesh"):
@@ -347,6 +362,15 @@ class TestTexture:
         before = pixels(image)
         bpy.ops.morphomesh.filter(target="IMAGE", steps="fill #000000", margin=0)
         assert np.argwhere(pixels(image) != before).tolist() == [[5, 5, 0], [5, 5, 1], [5, 5, 2]]
+
+    @pytest.mark.parametrize("is_float", [False, True])
+    def test_a_threshold_runs_from_0_to_1(self, is_float):
+        _, image = two_islands(is_float)
+        values = pixels(image)
+        values[5, 5, :3], values[6, 6, :3] = 0.4, 0.2
+        image.pixels[:] = values.ravel()
+        bpy.ops.morphomesh.filter(target="IMAGE", steps="", threshold="LEVEL", level=0.3, margin=0)
+        assert white_texels(image) == {(5, 5), (5, 9)}
 
     def test_the_margin_extends_the_result(self):
         _, image = two_islands()
@@ -466,7 +490,8 @@ class TestHeadless:
         bpy.ops.object.camera_add(location=(1, 0.5, 3))
         scene = bpy.context.scene
         scene.camera, scene.world = bpy.context.object, bpy.data.worlds.new("Sky")
-        scene.world.color = (1, 1, 1)
+        scene.world.use_nodes = True
+        scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (1, 1, 1, 1)
         scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", 2
         scene.render.resolution_x, scene.render.resolution_y = 64, 32
         scene.cycles.use_denoising = False
@@ -476,7 +501,7 @@ class TestHeadless:
     def test_filters_exports_and_renders(self, blend, tmp_path):
         sources = {path: path.read_bytes() for path in (blend, tmp_path / "paint.png")}
         picture = tmp_path / "pair.png"
-        outputs = [tmp_path / "out" / f"clean.{suffix}" for suffix in ("glb", "obj", "blend")]
+        outputs = [tmp_path / f"clean.{suffix}" for suffix in ("glb", "gltf", "obj", "blend")]
         exports = [word for path in outputs for word in ("--export", path)]
         job = ["--filter", "Islands", "image:Paint", "open 1", "--samples", 4, "--render", picture]
         run(sys.executable, EXAMPLES / "headless.py", blend, *job, *exports)
@@ -519,6 +544,7 @@ def load(path, **settings):
         ".obj": bpy.ops.wm.obj_import,
         ".ply": bpy.ops.wm.ply_import,
         ".glb": bpy.ops.import_scene.gltf,
+        ".gltf": bpy.ops.import_scene.gltf,
         ".blend": bpy.ops.wm.open_mainfile,
     }[path.suffix]
     operator(filepath=str(path), **settings)

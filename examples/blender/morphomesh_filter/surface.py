@@ -8,7 +8,11 @@ from numpy.typing import DTypeLike, NDArray
 
 from .settings import engine_options
 
-GRAPHS: dict[str, Literal["vertex", "face", "corner"]] = {"POINT": "vertex", "FACE": "face", "CORNER": "corner"}
+GRAPHS: dict[str, Literal["vertex", "face", "corner"]] = {
+    "POINT": "vertex",
+    "FACE": "face",
+    "CORNER": "corner",
+}
 
 
 def read(items: Any, field: str, dtype: DTypeLike, width: int = 1) -> NDArray[Any]:
