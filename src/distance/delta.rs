@@ -199,7 +199,8 @@ pub(super) fn follow_shortest_arcs(
     }
 }
 
-fn automatic_width(graph: &impl Weighted, active: &[u32]) -> f64 {
+/// A bucket width of a few arcs, from a sample of them.
+pub(crate) fn automatic_width(graph: &impl Weighted, active: &[u32]) -> f64 {
     const SAMPLES: usize = 256;
     let spread = (0..graph.vertex_count() as u32).step_by(graph.vertex_count() / SAMPLES + 1);
     let (mut sum, mut count) = (0.0, 0.0);

@@ -8,10 +8,11 @@ mod search;
 mod tests;
 mod weighted;
 
+pub(crate) use delta::automatic_width;
 pub use delta::{DeltaStepping, ShortestPaths};
 pub(crate) use maps::steps;
 pub use maps::{UNREACHED, edge_edge, edge_vertex, vertex_edge, vertex_vertex};
 pub(crate) use nearest::{lengths_from, nearest_by_length, nearest_by_steps};
 pub(crate) use search::{Search, list_limit};
-pub(crate) use weighted::Rounding;
+pub(crate) use weighted::{Rounding, Stencil};
 pub use weighted::{Weighted, WeightedGraph};

@@ -17,11 +17,37 @@ pub trait Weighted: Sync {
     #[inline(always)]
     fn prefetch(&self, _v: u32) {}
 
+    /// The ball of `radius`, if it is the same around every vertex.
+    #[doc(hidden)]
+    fn stencil(&self, _radius: f64) -> Option<Stencil> {
+        None
+    }
+
+    /// As [`Weighted::for_each_arc`], but it may pass over arcs whose ends are not `wanted`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn for_each_wanted_arc(
+        &self,
+        v: u32,
+        _wanted: impl Fn(u32) -> bool,
+        visit: impl FnMut(u32, f64),
+    ) {
+        self.for_each_arc(v, visit);
+    }
+
     /// At least the members of `set` that have an arc to a vertex outside it.
     #[doc(hidden)]
     fn rim(&self, set: &VertexSet) -> VertexSet {
         set.clone()
     }
+}
+
+/// A ball on an image, as chords along its rows.
+#[derive(Clone, Debug)]
+pub struct Stencil {
+    pub(crate) shape: [usize; 3],
+    /// How far each chord reaches to both sides, and its offset in y and z. The longest is first.
+    pub(crate) chords: Vec<(usize, [isize; 2])>,
 }
 
 /// The arcs from one vertex: where each leads, and its length.

@@ -63,6 +63,7 @@ impl std::str::FromStr for Adjacency {
 #[derive(Clone, Debug)]
 pub struct Grid {
     shape: [usize; 3],
+    adjacency: Adjacency,
     /// Its seams are the edges between pixels that lie apart, where the grid is a texture atlas.
     lanes: Lanes,
     domain: Option<VertexSet>,
@@ -98,7 +99,7 @@ impl Grid {
             }
         }
         let lanes = offsets.into_iter().par_map(|offset| full_lane(shape, offset)).collect();
-        Ok(Self::from_parts(shape, lanes, Vec::new(), None))
+        Ok(Self { adjacency, ..Self::from_parts(shape, lanes, Vec::new(), None) })
     }
 
     /// The subgraph on the pixels in `keep`. Ids stay as they are, and `keep` becomes the
@@ -116,10 +117,13 @@ impl Grid {
         };
         let lanes = self.lanes.lanes.iter().map(restrict).collect();
         let seams = self.seams().pairs().filter(|ends| ends.iter().all(|&v| keep.contains(v)));
-        Self::from_parts(self.shape, lanes, seams.collect(), Some(domain))
+        Self {
+            adjacency: self.adjacency,
+            ..Self::from_parts(self.shape, lanes, seams.collect(), Some(domain))
+        }
     }
 
-    /// No seam may repeat an edge of a lane.
+    /// A texture atlas. No seam may repeat an edge of a lane.
     pub(crate) fn from_parts(
         shape: [usize; 3],
         lanes: Vec<Lane>,
@@ -127,7 +131,12 @@ impl Grid {
         domain: Option<VertexSet>,
     ) -> Self {
         let seams = Some(SparseLinks::new(shape.iter().product(), seams));
-        Self { shape, lanes: Lanes { lanes, seams }, domain }
+        Self { shape, adjacency: Adjacency::Four, lanes: Lanes { lanes, seams }, domain }
+    }
+
+    /// A whole grid with this one's adjacency, and no larger along any axis.
+    pub(crate) fn cropped(&self, [width, height, depth]: [usize; 3]) -> Self {
+        Self::volume(width, height, depth, self.adjacency).expect("a larger one exists")
     }
 
     /// Width, height and depth.

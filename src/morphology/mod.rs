@@ -10,6 +10,7 @@ mod operand;
 mod otsu;
 mod round;
 mod size;
+mod stencil;
 #[cfg(test)]
 mod tests;
 

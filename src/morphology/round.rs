@@ -2,12 +2,13 @@
 
 use super::AsfOrder;
 use super::operand::{Signal, Tone};
-use crate::distance::{DeltaStepping, Weighted, lengths_from};
+use super::stencil::extremes;
+use crate::distance::{DeltaStepping, Weighted, automatic_width, lengths_from};
 use crate::error::{Result, misuse};
 use crate::graph::{Groups, Level, VertexSet};
+use crate::parallel::tabulate;
 use rayon::slice::ParallelSliceMut;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::cell::Cell;
 
 /// An alternate sequential filter by length uses these fractions of its radius.
 pub(super) const ASF_RADII: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
@@ -110,6 +111,10 @@ impl Spread for VertexSet {
         assert_eq!(self.capacity(), graph.vertex_count(), "the set belongs to another graph");
         if tone == Tone::Dark {
             return Ok(self.complement().spread(graph, Tone::Bright, radius)?.complement());
+        } else if let Some(stencil) = graph.stencil(radius) {
+            let mut bytes = vec![0u8; self.capacity()];
+            self.0.unpack(0, 1, &mut bytes);
+            return Ok(Self::from_values(&extremes::<true, u8>(&stencil, &bytes), |byte| byte > 0));
         }
         Ok(Self::from_values(
             &lengths_from(graph, &self, DeltaStepping::new().limit(radius))?,
@@ -118,48 +123,95 @@ impl Spread for VertexSet {
     }
 }
 
-/// The values spread from the strongest to the weakest, and a vertex takes the first to arrive.
-/// A later one only passes through a vertex if it gets there by a shorter way than all before it,
-/// since otherwise they have already been wherever it could go.
 impl<T: Level> Spread for Vec<T> {
     fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self> {
         assert_eq!(self.len(), graph.vertex_count(), "the values belong to another graph");
+        match (graph.stencil(radius), tone) {
+            (Some(stencil), Tone::Bright) => return Ok(extremes::<true, T>(&stencil, &self)),
+            (Some(stencil), Tone::Dark) => return Ok(extremes::<false, T>(&stencil, &self)),
+            (None, _) => {}
+        }
         let mut order = ascending(&self);
         if tone == Tone::Bright {
             order.reverse();
         }
-        let mut result = self.clone();
-        let mut shortest = vec![f64::INFINITY; self.len()];
-        let (mut unreached, mut queue) = (self.len(), BinaryHeap::new());
+        let mut waves = Waves::new(graph, radius);
         for sources in order.chunk_by(|&a, &b| self[a as usize] == self[b as usize]) {
-            let value = self[sources[0] as usize];
-            for &v in sources {
-                unreached -=
-                    usize::from(std::mem::replace(&mut shortest[v as usize], 0.0).is_infinite());
-            }
-            let mut sources = sources.iter().map(|&v| (0, v));
-            while let Some((bits, v)) =
-                sources.next().or_else(|| queue.pop().map(|Reverse(entry)| entry))
-            {
-                if bits != shortest[v as usize].to_bits() {
-                    continue;
-                }
-                graph.for_each_arc(v, |w, length| {
-                    let distance = f64::from_bits(bits) + length;
-                    let known = &mut shortest[w as usize];
-                    if distance < *known && distance <= radius && length >= 0.0 {
-                        if std::mem::replace(known, distance).is_infinite() {
-                            (result[w as usize], unreached) = (value, unreached - 1);
-                        }
-                        queue.push(Reverse((distance.to_bits(), w)));
-                    }
-                });
-            }
-            if unreached == 0 {
-                break;
-            }
+            waves.send(sources);
         }
-        Ok(result)
+        Ok(tabulate(self.len(), |v| self[waves.first[v] as usize]))
+    }
+}
+
+/// The values spread from the strongest to the weakest, and a vertex takes the first to arrive.
+/// A later one only passes through a vertex if it gets there by a shorter way than all before it,
+/// since otherwise they have already been wherever it could go.
+struct Waves<'g, W> {
+    graph: &'g W,
+    radius: f64,
+    shortest: Vec<f64>,
+    /// For each vertex, a source of the first wave to reach it.
+    first: Vec<u32>,
+    unreached: usize,
+    /// Vertices with their distances. Rough order is enough, and much cheaper than a heap.
+    buckets: Vec<Vec<(u32, f64)>>,
+    per_width: f64,
+}
+
+impl<'g, W: Weighted> Waves<'g, W> {
+    const BUCKETS: usize = 1 << 12;
+
+    fn new(graph: &'g W, radius: f64) -> Self {
+        let count = graph.vertex_count();
+        Self {
+            graph,
+            radius,
+            shortest: vec![f64::INFINITY; count],
+            first: vec![0; count],
+            unreached: count,
+            buckets: vec![Vec::new(); Self::BUCKETS],
+            per_width: 4.0 / automatic_width(graph, &[]),
+        }
+    }
+
+    fn send(&mut self, sources: &[u32]) {
+        let Self { graph, radius, first, unreached, buckets, per_width, .. } = self;
+        if *unreached == 0 {
+            return;
+        }
+        let shortest = Cell::from_mut(&mut self.shortest[..]).as_slice_of_cells();
+        let mut arrive = |v: u32, distance: f64| {
+            if shortest[v as usize].replace(distance).is_infinite() {
+                first[v as usize] = sources[0];
+                *unreached -= 1;
+            }
+        };
+        sources.iter().for_each(|&v| arrive(v, 0.0));
+        buckets[0].extend(sources.iter().map(|&v| (v, 0.0)));
+        let (mut current, mut last, mut batch) = (0, 0, Vec::new());
+        while current <= last {
+            std::mem::swap(&mut batch, &mut buckets[current]);
+            for (v, here) in batch.drain(..).filter(|&(v, here)| shortest[v as usize].get() == here)
+            {
+                let is_further = |w: u32| shortest[w as usize].get() > here;
+                graph.for_each_wanted_arc(
+                    v,
+                    is_further,
+                    #[inline(always)]
+                    |w, length| {
+                        let there = here + length;
+                        if there < shortest[w as usize].get() && there <= *radius && length >= 0.0 {
+                            arrive(w, there);
+                            let bucket =
+                                ((there * *per_width) as i32 as usize).min(Self::BUCKETS - 1);
+                            buckets[bucket].push((w, there));
+                            last = last.max(bucket);
+                        }
+                    },
+                );
+            }
+            current += usize::from(buckets[current].is_empty());
+        }
     }
 }
 

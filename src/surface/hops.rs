@@ -4,9 +4,12 @@
 //! chart or a mask. Nothing is stored: far from any border the links are a fixed set of offsets.
 
 use super::{TexelPlaces, Vector};
-use crate::distance::{Rounding, Weighted};
+use crate::distance::{DeltaStepping, Rounding, Stencil, Weighted};
 use crate::graph::{Graph, Grid, VertexSet};
 use crate::morphology::Morphology;
+
+/// Beyond this many chords, a search is quicker than a stencil.
+const MOST_CHORDS: usize = 2048;
 
 pub(crate) struct Hops<'a> {
     grid: &'a Grid,
@@ -70,19 +73,56 @@ impl Weighted for Hops<'_> {
         self.grid.vertex_count()
     }
 
-    #[inline]
-    fn for_each_arc(&self, v: u32, mut visit: impl FnMut(u32, f64)) {
+    #[inline(always)]
+    fn for_each_arc(&self, v: u32, visit: impl FnMut(u32, f64)) {
+        self.for_each_wanted_arc(v, |_| true, visit);
+    }
+
+    #[inline(always)]
+    fn for_each_wanted_arc(
+        &self,
+        v: u32,
+        wanted: impl Fn(u32) -> bool,
+        mut visit: impl FnMut(u32, f64),
+    ) {
         if !self.interior.contains(v) {
             return self.search(v, |w, _, length| visit(w, length));
         }
-        for &(offset, hops, length) in &self.offsets {
+        let Some(places) = self.places else {
+            for &(offset, _, length) in &self.offsets {
+                visit(v.wrapping_add_signed(offset), length);
+            }
+            return;
+        };
+        for &(offset, hops, _) in &self.offsets {
             let w = v.wrapping_add_signed(offset);
-            visit(
-                w,
-                self.places
-                    .map_or(length, |places| self.rounding.round(places.distance(v, w, hops))),
-            );
+            if wanted(w) {
+                visit(w, self.rounding.round(places.distance(v, w, hops)));
+            }
         }
+    }
+
+    fn stencil(&self, radius: f64) -> Option<Stencil> {
+        let shape = self.grid.shape();
+        let size = shape.map(|pixels| pixels.min((radius as usize).saturating_add(1)));
+        let is_whole_image = self.places.is_none() && self.grid.domain().is_none();
+        if !is_whole_image || size.contains(&0) || 2 * size[1] * (2 * size[2] - 1) > MOST_CHORDS {
+            return None;
+        }
+        // The ball is symmetric, so a search from the corner of a small image finds all of it.
+        let corner = self.grid.cropped(size);
+        let links = Hops::new(&corner, None, self.most);
+        let found = DeltaStepping::new().limit(radius).run(&links, &[0]).ok()?;
+        let mut chords = Vec::new();
+        for (row, distances) in found.distances().chunks(size[0]).enumerate() {
+            let [y, z] = [row % size[1], row / size[1]].map(|at| at as isize);
+            if let Some(reach) = distances.iter().rposition(|distance| distance.is_finite()) {
+                chords.extend([[y, z], [-y, z], [y, -z], [-y, -z]].map(|offset| (reach, offset)));
+            }
+        }
+        chords.sort_unstable_by(|a, b| b.cmp(a));
+        chords.dedup();
+        Some(Stencil { shape, chords })
     }
 
     fn rim(&self, set: &VertexSet) -> VertexSet {

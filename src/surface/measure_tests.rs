@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::distance::{DeltaStepping, Weighted};
-use crate::graph::{Adjacency, VertexSet};
+use crate::graph::{Adjacency, Graph, VertexSet};
 use crate::morphology::RoundMorphology;
-use crate::testing::sheet;
+use crate::testing::{random_grid, random_set, sheet};
 use fastrand::Rng;
 
 fn icosphere(subdivisions: u32) -> Mesh {
@@ -102,5 +102,31 @@ fn distances_on_an_image_are_at_most_1_4_percent_too_long() {
     for (v, found) in (0..).zip(distances(&Hops::new(&grid, None, 4), 0)) {
         let straight = f64::from(v % 90).hypot(f64::from(v / 90));
         assert!((straight - 1e-6..=1.014 * straight).contains(&found));
+    }
+}
+
+#[test]
+fn a_stencil_gives_what_the_search_gives() {
+    for seed in 0..80 {
+        let rng = &mut Rng::with_seed(seed);
+        let grid = random_grid(rng);
+        // With a domain, the same graph is no longer known to be a whole image.
+        let masked = grid.restrict(&VertexSet::full(grid.vertex_count()));
+        let most = rng.u32(1..=4);
+        let links = [&grid, &masked].map(|grid| Hops::new(grid, None, most));
+        let radius = rng.choice([0.0, 1.001, 1.5, 2.3, 5.001, 9.7, 70.5, 1e30]).unwrap();
+        assert_eq!(links[0].stencil(radius).is_some(), grid.domain().is_none());
+        assert!(links[1].stencil(radius).is_none());
+
+        let values: Vec<u16> = (0..grid.vertex_count()).map(|_| rng.u16(..)).collect();
+        let set = random_set(grid.vertex_count(), rng);
+        let [ours, searched] = links.each_ref().map(|links| {
+            let round = RoundMorphology::new(links);
+            (
+                round.gradient(values.clone(), radius).unwrap(),
+                round.open(set.clone(), radius).unwrap(),
+            )
+        });
+        assert_eq!(ours, searched, "seed {seed}");
     }
 }

@@ -1,7 +1,7 @@
 //! A space's graph with lengths on its links.
 
 use super::{AnyGraph, Geometry, Space, has_diagonals, with_graph};
-use crate::distance::{Weighted, WeightedGraph};
+use crate::distance::{Stencil, Weighted, WeightedGraph};
 use crate::error::{Result, bail};
 use crate::graph::VertexSet;
 use crate::job::Metric;
@@ -41,6 +41,23 @@ impl Weighted for Lengths<'_> {
         if let Self::Stored(graph) = self {
             graph.prefetch(v);
         }
+    }
+
+    #[inline(always)]
+    fn for_each_wanted_arc(
+        &self,
+        v: u32,
+        wanted: impl Fn(u32) -> bool,
+        visit: impl FnMut(u32, f64),
+    ) {
+        match self {
+            Self::Stored(graph) => graph.for_each_arc(v, visit),
+            Self::Hops(hops) => hops.for_each_wanted_arc(v, wanted, visit),
+        }
+    }
+
+    fn stencil(&self, radius: f64) -> Option<Stencil> {
+        if let Self::Hops(hops) = self { hops.stencil(radius) } else { None }
     }
 
     fn rim(&self, set: &VertexSet) -> VertexSet {

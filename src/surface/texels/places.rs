@@ -1,5 +1,6 @@
 //! Where each texel lies on the surface, and how large it is there.
 
+use super::raster::UvTriangle;
 use super::{Atlas, UvMap};
 use crate::distance::nearest_by_steps;
 use crate::graph::{Graph, Grid, NONE, VertexSet};
@@ -15,33 +16,53 @@ pub(crate) struct TexelPlaces {
     pub areas: Vec<f32>,
 }
 
+/// What the texels of one triangle share.
+#[derive(Default)]
+struct Patch {
+    corners: [usize; 3],
+    points: [Vector; 3],
+    /// A texel's area, and the length of its longer side.
+    area: f64,
+    size: f64,
+}
+
+impl Patch {
+    fn new(mesh: &Mesh, &UvTriangle { corners, to_weights }: &UvTriangle, origin: Vector) -> Self {
+        let points @ [a, b, c] = corners.map(|corner| mesh.corner_position(corner) - origin);
+        let [across, down] =
+            [0, 1].map(|axis| (b - a) * to_weights[(0, axis)] + (c - a) * to_weights[(1, axis)]);
+        Self {
+            corners,
+            points,
+            area: across.cross(&down).norm(),
+            size: across.norm().max(down.norm()),
+        }
+    }
+}
+
 impl TexelPlaces {
     pub fn new(atlas: &Atlas, mesh: &Mesh, map: &UvMap, grid: &Grid) -> Self {
         let (origin, count) = (mesh.bounds()[0], grid.vertex_count());
         let mut places = vec![[0.0; 4]; count];
         let mut areas = vec![0.0; count];
         let mut placed = VertexSet::empty(count);
+        let mut patch = Patch::default();
         for face in 0..mesh.face_count() {
             atlas.for_each_texel(mesh, map, face, |triangle, texel, weights| {
-                let [a, b, c] = triangle.corners.map(|corner| mesh.corner_position(corner));
-                let [across, down] = [0, 1].map(|axis| {
-                    (b - a) * triangle.to_weights[(0, axis)]
-                        + (c - a) * triangle.to_weights[(1, axis)]
-                });
-                let at = a * weights[0] + b * weights[1] + c * weights[2] - origin;
-                let area = across.cross(&down).norm();
-                let (place, size) = (&mut places[texel as usize], across.norm().max(down.norm()));
+                if patch.corners != triangle.corners {
+                    patch = Patch::new(mesh, triangle, origin);
+                }
+                let Patch { points: [a, b, c], area, size, .. } = patch;
+                let at = a * weights[0] + b * weights[1] + c * weights[2];
+                let place = &mut places[texel as usize];
+                let known = Vector::new(place[0].into(), place[1].into(), place[2].into());
                 if !(at.sum() + area).is_finite() {
                     return;
-                }
-                if !placed.contains(texel) {
+                } else if !placed.contains(texel) {
                     placed.insert(texel);
-                    (*place, areas[texel as usize]) =
-                        ([at.x, at.y, at.z, size].map(|x| x as f32), area as f32);
-                } else if (at - Vector::new(place[0].into(), place[1].into(), place[2].into()))
-                    .norm()
-                    > size / 2.0
-                {
+                    *place = [at.x as f32, at.y as f32, at.z as f32, size as f32];
+                    areas[texel as usize] = area as f32;
+                } else if (at - known).norm() > size / 2.0 {
                     areas[texel as usize] += area as f32;
                 }
             });
@@ -75,10 +96,11 @@ impl TexelPlaces {
 
     /// The distance between two texels that are `hops` links apart: straight through space, unless
     /// that is too far to be true, as when they lie on different copies of a mirrored part.
-    #[inline]
+    #[inline(always)]
     pub fn distance(&self, a: u32, b: u32, hops: u32) -> f64 {
         let (a, b) = (self.places[a as usize], self.places[b as usize]);
-        let straight = (0..3).map(|axis| f64::from(a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt();
+        let squared = |axis: usize| f64::from(a[axis] - b[axis]).powi(2);
+        let straight = (squared(0) + squared(1) + squared(2)).sqrt();
         let by_size = f64::from(hops) * f64::from(a[3] + b[3]) / 2.0;
         if straight <= 4.0 * by_size { straight } else { by_size }
     }

@@ -47,11 +47,14 @@ impl Atlas {
                 let first = (low.max(middle - size[axis]) - 0.5 - TOLERANCE).ceil();
                 first as i64..=(high.min(middle + size[axis]) - 0.5 + TOLERANCE).floor() as i64
             };
-            for (x, y) in lines(1).flat_map(|y| lines(0).map(move |x| (x, y))) {
-                let along = to_weights * (Vector2::new(x as f64 + 0.5, y as f64 + 0.5) - a);
-                let weights = [1.0 - along.x - along.y, along.x, along.y];
-                if (0..3).all(|i| weights[i] >= -slack[i]) {
-                    visit(&triangle, self.texel(binding, [x, y]), weights);
+            let columns = lines(0);
+            for y in lines(1) {
+                for x in columns.clone() {
+                    let along = to_weights * (Vector2::new(x as f64 + 0.5, y as f64 + 0.5) - a);
+                    let weights = [1.0 - along.x - along.y, along.x, along.y];
+                    if (0..3).all(|i| weights[i] >= -slack[i]) {
+                        visit(&triangle, self.texel(binding, [x, y]), weights);
+                    }
                 }
             }
         }
