@@ -2,12 +2,10 @@
 
 use super::plane::Sample;
 use super::{Plane, Scalar, with_values};
-use crate::error::{Result, bail};
-use crate::graph::{Bits, Number};
+use crate::graph::Bits;
 use crate::parallel::{BLOCK, Tasks, tabulate, vectorised};
 use std::borrow::Cow;
 use std::ops::Range;
-use zerocopy::FromBytes;
 
 /// What a field's numbers stand for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,10 +91,8 @@ impl<T: Sample> From<Vec<T>> for Field {
 
 impl Field {
     pub fn zeros(encoding: Encoding, len: usize) -> Self {
-        Self {
-            encoding,
-            planes: (0..encoding.channels).map(|_| Plane::zeros(encoding.scalar, len)).collect(),
-        }
+        let planes = (0..encoding.channels).map(|_| Plane::zeros(encoding.scalar, len));
+        Self { encoding, planes: planes.collect() }
     }
 
     /// The field of `value(element, channel)`.
@@ -128,9 +124,7 @@ impl Field {
     }
 
     pub fn slice(&self, range: Range<usize>) -> Self {
-        self.map_planes(
-            |plane| with_values!(plane, values => values[range.clone()].to_vec().into()),
-        )
+        self.map_planes(|plane| plane.slice(range.clone()))
     }
 
     /// Copies `len` elements of `other` from `from` on to `to`.
@@ -158,10 +152,7 @@ impl Field {
 
     /// Takes the values of `other` at the positions in `which`.
     pub fn take_where(&mut self, other: &Self, which: &Bits) {
-        self.planes
-            .iter_mut()
-            .zip(&other.planes)
-            .for_each(|(plane, other)| plane.take_where(other, which));
+        self.planes.iter_mut().zip(&other.planes).for_each(|(a, b)| a.take_where(b, which));
     }
 
     /// The values of element `i`.
@@ -238,52 +229,6 @@ impl Field {
             }
         })
     }
-
-    /// Overwrites the elements from `first` on with interleaved, little-endian `bytes`.
-    pub fn read_interleaved(&mut self, first: usize, bytes: &[u8]) -> Result<()> {
-        let Encoding { scalar, channels, .. } = self.encoding;
-        let stride = self.encoding.stride();
-        for (channel, plane) in self.planes.iter_mut().enumerate() {
-            let as_stored = plane.scalar().size() == scalar.size()
-                && !matches!(scalar, Scalar::I64 | Scalar::U64);
-            with_values!(plane, values => {
-                let parts = values[first..].chunks_mut(BLOCK).zip(bytes.chunks(BLOCK * stride));
-                parts.par_each(|(values, bytes)| match FromBytes::ref_from_bytes(bytes) {
-                    Ok(all) if as_stored && cfg!(target_endian = "little") => pick(all, channels, channel, values),
-                    _ => values.iter_mut().zip(bytes.chunks_exact(stride)).for_each(|(value, bytes)| {
-                        *value = Number::from_f64(scalar.read(&bytes[channel * scalar.size()..], false));
-                    }),
-                });
-            });
-            let too_large = |i: usize| plane.get(i).abs() >= 2f64.powi(53);
-            if matches!(scalar, Scalar::I64 | Scalar::U64)
-                && (first..first + bytes.len() / stride).any(too_large)
-            {
-                bail!("64-bit integers of 2^53 and beyond cannot be kept exactly; renumber them");
-            }
-        }
-        Ok(())
-    }
-
-    /// The elements in `range` as interleaved, little-endian bytes.
-    pub fn interleaved(&self, range: Range<usize>) -> Vec<u8> {
-        let Encoding { scalar, channels, .. } = self.encoding;
-        let stride = self.encoding.stride();
-        let mut bytes = vec![0; range.len() * stride];
-        bytes.chunks_mut(BLOCK * stride).enumerate().par_each(|(block, bytes)| {
-            let first = range.start + block * BLOCK;
-            for (channel, plane) in self.planes.iter().enumerate() {
-                let as_stored = plane.scalar() == scalar && cfg!(target_endian = "little");
-                with_values!(plane, values => match FromBytes::mut_from_bytes(bytes) {
-                    Ok(all) if as_stored => place(&values[first..], channels, channel, all),
-                    _ => bytes.chunks_exact_mut(stride).zip(&values[first..]).for_each(|(bytes, value)| {
-                        scalar.write(value.to_f64(), &mut bytes[channel * scalar.size()..], false);
-                    }),
-                });
-            }
-        });
-        bytes
-    }
 }
 
 fn combined(
@@ -298,46 +243,28 @@ fn combined(
 
 vectorised! {
     fn luma_of_bytes([red, green, blue]: [&[u8]; 3], out: &mut [u8]) {
-        for (out, ((&red, &green), &blue)) in out.iter_mut().zip(red.iter().zip(green).zip(blue)) {
-            *out = ((LUMA[0] * u32::from(red) + LUMA[1] * u32::from(green) + LUMA[2] * u32::from(blue) + 32768) >> 16) as u8;
+        let weigh = |channel: usize, tone: &u8| LUMA[channel] * u32::from(*tone);
+        for (out, ((red, green), blue)) in out.iter_mut().zip(red.iter().zip(green).zip(blue)) {
+            *out = ((weigh(0, red) + weigh(1, green) + weigh(2, blue) + 32768) >> 16) as u8;
         }
     }
 }
 
-vectorised! {
-    /// A constant stride lets the compiler use shuffles.
-    fn pick<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
-        #[inline(always)]
-        fn every<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
-            values.iter_mut().zip(all.chunks_exact(channels)).for_each(|(v, from)| *v = from[channel]);
-        }
-        match channels {
-            1 => every(all, 1, 0, values),
-            3 => every(all, 3, channel, values),
-            4 => every(all, 4, channel, values),
-            _ => every(all, channels, channel, values),
-        }
-    }
+/// The highest finite value, or else zero.
+pub(super) fn highest(planes: &[Plane]) -> f64 {
+    planes.iter().filter_map(|plane| plane.range(None)).fold(0.0, |top, [_, high]| high.max(top))
 }
 
-fn place<T: Copy>(values: &[T], channels: usize, channel: usize, all: &mut [T]) {
-    match channels {
-        1 => all.copy_from_slice(&values[..all.len()]),
-        _ => {
-            all.chunks_exact_mut(channels).zip(values).for_each(|(to, &value)| to[channel] = value)
-        }
-    }
-}
-
-/// Whether float colours run to 1 or to 255. Values a little above 1 are highlights, so 255 needs
-/// whole numbers, or values far too large for those.
+/// Whether float colours run to 1, to 255 or to 65535. Values a little above 1 are highlights, so
+/// the others need whole numbers, or values far too large for those.
 pub(super) fn white_of_floats(planes: &[Plane]) -> f64 {
-    let highest = planes
-        .iter()
-        .filter_map(|plane| plane.range(None))
-        .fold(0.0, |top, range| range[1].max(top));
     let is_whole = |plane: &Plane| {
         (0..plane.len()).all(|i| plane.get(i).fract() == 0.0 || plane.get(i).is_nan())
     };
-    if highest > 32.0 || (highest > 2.0 && planes.iter().all(is_whole)) { 255.0 } else { 1.0 }
+    match highest(planes) {
+        ..=2.0 => 1.0,
+        ..=32.0 if !planes.iter().all(is_whole) => 1.0,
+        ..=512.0 => 255.0,
+        _ => 65535.0,
+    }
 }

@@ -1,46 +1,10 @@
 //! Reading files, and finding those that a model names.
 
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
-
-/// How much a file may claim to hold.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Limits {
-    /// Vertices, faces or edges of a mesh.
-    pub elements: u64,
-    /// Pixels of an image, voxels of a volume, or texels of all of a mesh's textures.
-    pub pixels: u64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { elements: 1 << 28, pixels: 1 << 29 }
-    }
-}
-
-impl Limits {
-    pub fn check_elements(&self, count: u64, what: &str) -> Result<()> {
-        if count > self.elements {
-            bail!(
-                "{count} {what} are more than the limit of {}; raise it with --max-elements",
-                self.elements
-            );
-        }
-        Ok(())
-    }
-
-    pub fn check_pixels(&self, count: u64) -> Result<()> {
-        if count > self.pixels {
-            bail!(
-                "{count} pixels are more than the limit of {}; raise it with --max-pixels",
-                self.pixels
-            );
-        }
-        Ok(())
-    }
-}
+use zerocopy::FromZeros;
 
 /// Opens a regular file, and gives its length. A device or a pipe might never end.
 pub(crate) fn open(path: &Path) -> Result<(File, u64)> {
@@ -56,10 +20,23 @@ pub(crate) fn open(path: &Path) -> Result<(File, u64)> {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    read_start(path, u64::MAX)
+}
+
+/// The first bytes of a file, which tell its format.
+pub(crate) fn read_head(path: &Path) -> Result<Vec<u8>> {
+    read_start(path, 64)
+}
+
+/// Up to `most` bytes from the start of a file.
+pub(super) fn read_start(path: &Path, most: u64) -> Result<Vec<u8>> {
     let (file, len) = open(path)?;
-    let mut bytes = vec![0; len as usize];
-    fill(&file, &mut bytes).map_err(|cause| Error::io("read", path, &cause))?;
-    Ok(bytes)
+    let read = || {
+        let len = usize::try_from(len.min(most)).unwrap_or(usize::MAX);
+        let mut bytes = u8::new_vec_zeroed(len).map_err(|_| io::ErrorKind::OutOfMemory)?;
+        fill(&file, &mut bytes).map(|()| bytes)
+    };
+    read().map_err(|cause| Error::io("read", path, &cause))
 }
 
 /// Copying from the page cache is bound by one core, so threads share it.
@@ -74,18 +51,7 @@ fn fill(file: &File, bytes: &mut [u8]) -> io::Result<()> {
 
 #[cfg(not(unix))]
 fn fill(mut file: &File, bytes: &mut [u8]) -> io::Result<()> {
-    file.read_exact(bytes)
-}
-
-/// The first bytes of a file, which tell its format.
-pub(crate) fn read_head(path: &Path) -> Result<Vec<u8>> {
-    let mut head = Vec::new();
-    open(path)?
-        .0
-        .take(64)
-        .read_to_end(&mut head)
-        .map_err(|cause| Error::io("read", path, &cause))?;
-    Ok(head)
+    io::Read::read_exact(&mut file, bytes)
 }
 
 /// The folder that holds `path`; `.` for a bare name.
@@ -105,49 +71,62 @@ pub(crate) fn extension(path: &Path) -> String {
 ///
 /// Models move between machines, so after the name as it stands come its last parts, beside the
 /// model and in a `textures` folder, and any of these in another letter case.
-pub(crate) fn locate(folder: &Path, name: &str) -> Result<PathBuf, String> {
+pub(super) fn locate(folder: &Path, name: &str) -> Result<PathBuf, String> {
+    let places = places(name);
+    if places.is_empty() {
+        return Err("it is a URL, and nothing is fetched; put the file beside the model".into());
+    }
+    let in_any_case = || places.iter().find_map(|place| ignoring_case(folder, place));
+    locate_exactly(folder, name).or_else(in_any_case).ok_or_else(|| {
+        let tried = places.iter().map(|place| folder.join(place).display().to_string());
+        format!("looked for {}", tried.collect::<Vec<_>>().join(", "))
+    })
+}
+
+/// As [`locate`], in the name's own letter case only.
+pub(super) fn locate_exactly(folder: &Path, name: &str) -> Option<PathBuf> {
+    places(name).iter().map(|place| folder.join(place)).find(|path| path.is_file())
+}
+
+/// Where to look for `name`; nowhere if it is a URL.
+fn places(name: &str) -> Vec<String> {
     let name = name.replace('\\', "/");
     let local = name.strip_prefix("file://").unwrap_or(&name);
-    if local.contains("://") {
-        return Err("it is a URL, and nothing is fetched; put the file beside the model".into());
+    // A single letter before the colon is a Windows drive.
+    if local.split_once("://").is_some_and(|(scheme, _)| scheme.len() > 1) {
+        return Vec::new();
     }
     let parts: Vec<&str> = local.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
     let tail = |count: usize| parts[parts.len().saturating_sub(count)..].join("/");
-    let mut places = Vec::new();
     // A name that starts with two slashes would make Windows open a network share.
     let whole = (!local.starts_with("//")).then(|| local.to_owned());
+    let mut places = Vec::new();
     for place in whole.into_iter().chain([tail(2), tail(1), format!("textures/{}", tail(1))]) {
         if !places.contains(&place) {
             places.push(place);
         }
     }
-    let exact = places.iter().map(|place| folder.join(place)).find(|path| path.is_file());
-    exact.or_else(|| places.iter().find_map(|place| ignoring_case(folder, place))).ok_or_else(
-        || {
-            let tried: Vec<_> =
-                places.iter().map(|place| folder.join(place).display().to_string()).collect();
-            format!("looked for {}", tried.join(", "))
-        },
-    )
+    places
 }
 
+/// The file at `place` in any letter case, unless that is ambiguous.
 fn ignoring_case(folder: &Path, place: &str) -> Option<PathBuf> {
     let mut path = folder.to_owned();
     for part in place.split('/').filter(|part| *part != ".") {
+        if part == ".." {
+            path.push(part);
+            continue;
+        }
         let wanted = part.to_lowercase();
         let names = fs::read_dir(&path).ok()?.flatten().map(|entry| entry.file_name());
         let mut matches = names.filter(|name| name.to_string_lossy().to_lowercase() == wanted);
-        let only = if part == ".." {
-            part.into()
-        } else {
-            matches.next().filter(|_| matches.next().is_none())?
-        };
-        path.push(only);
+        path.push(matches.next().filter(|_| matches.next().is_none())?);
     }
     path.is_file().then_some(path)
 }
 
-/// Whether `path` lies in or below `folder` once links are followed.
-pub(crate) fn is_inside(folder: &Path, path: &Path) -> bool {
-    matches!((folder.canonicalize(), path.canonicalize()), (Ok(folder), Ok(path)) if path.starts_with(&folder))
+/// The way from `folder` down to `path` once links are followed; `None` if it lies outside.
+pub(super) fn path_inside(folder: &Path, path: &Path) -> Option<PathBuf> {
+    let (folder, path) = (folder.canonicalize().ok()?, path.canonicalize().ok()?);
+    path.strip_prefix(folder).ok().map(Path::to_owned)
 }

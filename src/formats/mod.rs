@@ -1,12 +1,18 @@
 //! From files to meshes, images and values, and from changes back into the files.
 
+mod edits;
 mod export;
 mod field;
 pub(crate) mod files;
 mod gltf;
 pub(crate) mod images;
+mod interleave;
+mod limits;
 mod model;
+mod number;
 mod obj;
+mod picture;
+mod placement;
 mod plane;
 mod ply;
 mod scalar;
@@ -16,16 +22,18 @@ mod text;
 mod textures;
 
 pub(crate) use field::{Encoding, Field};
-pub(crate) use files::Limits;
+
 pub(crate) use images::{ImageFormat, Raster};
+pub(crate) use limits::Limits;
 pub(crate) use model::{Attribute, COLOR, Changes, Contents, MeshFormat, Model, Site, Target};
+pub(crate) use placement::Names;
 pub(crate) use plane::{Plane, Sample, with_values};
 pub(crate) use scalar::{Scalar, same};
 pub(crate) use split::Split;
 #[cfg(feature = "cli")]
 pub(crate) use staging::clean_up_and_exit;
 pub(crate) use staging::{Claims, Staging, Temporary};
-pub(crate) use textures::{BASE_COLOR, ImageId, Layer, Names, slot_name};
+pub(crate) use textures::{BASE_COLOR, ImageId, Layer, slot_name};
 
 use crate::error::{Result, bail};
 use std::path::Path;

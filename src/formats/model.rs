@@ -62,11 +62,19 @@ impl Attribute {
 
     /// Whether it describes the shape, and is not something painted on it.
     pub fn is_geometry(&self) -> bool {
-        self.name == NORMAL
+        self.name == NORMAL && self.field.encoding.channels == 3
     }
 
-    pub fn is_same_as(&self, other: &Self) -> bool {
-        (&self.name, self.site) == (&other.name, other.site)
+    /// Whether it holds normals that all have a direction.
+    pub(super) fn has_directions(&self) -> bool {
+        let square = |i: usize| self.field.planes.iter().map(|it| it.get(i).powi(2)).sum::<f64>();
+        self.is_geometry() && (0..self.field.len()).all(|i| square(i).is_normal())
+    }
+
+    /// Whether `new` takes its place in the file.
+    pub(super) fn makes_way_for(&self, new: &Self) -> bool {
+        let channels = |attribute: &Self| attribute.field.encoding.channels;
+        self.name == new.name && self.site == new.site && channels(self) == channels(new)
     }
 }
 
@@ -157,11 +165,8 @@ impl Target<'_> {
 
     pub(super) fn note_left_behind(&mut self, things: &[String]) {
         if !things.is_empty() {
-            self.notes.push(format!(
-                "not carried over to {}: {}",
-                self.format.name(),
-                things.join(", ")
-            ));
+            let (format, things) = (self.format.name(), things.join(", "));
+            self.notes.push(format!("not carried over to {format}: {things}"));
         }
     }
 }
@@ -169,22 +174,20 @@ impl Target<'_> {
 impl Model {
     /// `converting` also reads what only a conversion needs.
     pub fn read(path: &Path, format: MeshFormat, limits: Limits, converting: bool) -> Result<Self> {
-        Self::parse(files::read(path)?, path, format, limits, converting)
-    }
-
-    fn parse(
-        bytes: Vec<u8>,
-        path: &Path,
-        format: MeshFormat,
-        limits: Limits,
-        converting: bool,
-    ) -> Result<Self> {
+        let bytes = files::read(path)?;
         let (contents, source) = match format {
-            MeshFormat::Ply => ply::read(bytes, path, limits).map(|(c, d)| (c, Source::Ply(d)))?,
-            MeshFormat::Obj => {
-                obj::read(bytes, path, limits, converting).map(|(c, d)| (c, Source::Obj(d)))?
+            MeshFormat::Ply => {
+                let (contents, document) = ply::read(bytes, path, limits)?;
+                (contents, Source::Ply(document))
             }
-            _ => gltf::read(bytes, path, limits).map(|(c, d)| (c, Source::Gltf(d)))?,
+            MeshFormat::Obj => {
+                let (contents, document) = obj::read(bytes, path, limits, converting)?;
+                (contents, Source::Obj(document))
+            }
+            MeshFormat::Gltf | MeshFormat::Glb => {
+                let (contents, document) = gltf::read(bytes, path, limits, converting)?;
+                (contents, Source::Gltf(document))
+            }
         };
         Ok(Self { format, contents, source })
     }
@@ -203,6 +206,7 @@ impl Model {
         }
     }
 
+    /// Writes the model with `changes`: into its own bytes, or anew in another format.
     pub fn write(self, mut changes: Changes, target: &mut Target) -> Result<()> {
         let Self { format, contents, source } = self;
         let is_ply = target.format == MeshFormat::Ply;
@@ -210,9 +214,8 @@ impl Model {
             Site::Vertex | Site::Edge => true,
             Site::Face => is_ply,
             Site::Corner => {
-                is_ply
-                    && format == target.format
-                    && contents.attribute(&new.name, new.site).is_some()
+                format == target.format
+                    && contents.attributes.iter().any(|it| it.makes_way_for(new))
             }
         };
         let (held, loose): (Vec<_>, Vec<_>) = changes.attributes.into_iter().partition(is_held);
@@ -222,6 +225,7 @@ impl Model {
             changes.split = Some(split).filter(|split| !split.copied.is_empty());
             changes.attributes.extend(on_vertices);
         }
+        note_shared_images(&contents.texturing, &changes, target);
         if !format.is_kin_of(target.format) {
             return Export::new(contents, changes, target)?.write(target);
         }
@@ -230,6 +234,21 @@ impl Model {
             Source::Obj(document) => document.write(&contents, &changes, target),
             Source::Gltf(document) => document.write(&contents, &changes, target),
         }
+    }
+}
+
+/// Occlusion, roughness and metalness often are channels of one image.
+fn note_shared_images(texturing: &Texturing, changes: &Changes, target: &mut Target) {
+    let mut others = Vec::new();
+    for (slot, id) in texturing.images_by_slot() {
+        let is_other = changes.slot.as_deref() != Some(slot) && !others.contains(&slot);
+        if is_other && changes.images.iter().any(|(changed, _)| *changed == id) {
+            others.push(slot);
+        }
+    }
+    if !others.is_empty() {
+        let others = others.join(" and ");
+        target.notes.push(format!("a changed image is the {others} texture too"));
     }
 }
 

@@ -1,8 +1,9 @@
 //! One channel of values, in the narrowest type that holds a file's numbers exactly.
 
 use super::Scalar;
-use crate::graph::{Bits, Level, Number};
+use crate::graph::{Bits, Level, Number, ones};
 use crate::parallel::{BLOCK, Tasks, blocks, tabulate};
+use std::ops::Range;
 
 /// One value per element.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +33,8 @@ pub(crate) use with_values;
 pub(crate) trait Sample:
     Level + zerocopy::IntoBytes + zerocopy::FromBytes + zerocopy::Immutable
 {
+    const SCALAR: Scalar;
+
     fn wrap(values: Vec<Self>) -> Plane;
     /// The values of a plane that is known to be of this type.
     fn of(plane: &Plane) -> &[Self];
@@ -40,6 +43,8 @@ pub(crate) trait Sample:
 macro_rules! samples {
     ($($variant:ident $type:ty),*) => {$(
         impl Sample for $type {
+            const SCALAR: Scalar = Scalar::$variant;
+
             fn wrap(values: Vec<Self>) -> Plane {
                 Plane::$variant(values)
             }
@@ -75,7 +80,9 @@ impl Plane {
         let mut plane = Self::zeros(scalar, len);
         with_values!(&mut plane, values => {
             values.chunks_mut(BLOCK).enumerate().par_each(|(block, part)| {
-                (block * BLOCK..).zip(part).for_each(|(i, slot)| *slot = Number::from_f64(value(i)));
+                for (i, slot) in (block * BLOCK..).zip(part) {
+                    *slot = Number::from_f64(value(i));
+                }
             });
         });
         plane
@@ -111,14 +118,22 @@ impl Plane {
         with_values!(self, values => tabulate(len, |i| values[source(i)]).into())
     }
 
+    pub fn slice(&self, range: Range<usize>) -> Self {
+        with_values!(self, values => values[range].to_vec().into())
+    }
+
     /// Copies `len` values of `other` from `from` on to `to`.
     pub fn copy_from(&mut self, to: usize, other: &Self, from: usize, len: usize) {
-        with_values!(self, values => values[to..][..len].copy_from_slice(&Sample::of(other)[from..][..len]));
+        with_values!(self, values => {
+            values[to..][..len].copy_from_slice(&Sample::of(other)[from..][..len]);
+        });
     }
 
     /// Gives the first of each pair the value of the second.
     pub fn copy_within(&mut self, pairs: &[[u32; 2]]) {
-        with_values!(self, values => pairs.iter().for_each(|&[to, from]| values[to as usize] = values[from as usize]));
+        with_values!(self, values => {
+            pairs.iter().for_each(|&[to, from]| values[to as usize] = values[from as usize]);
+        });
     }
 
     /// Takes the values of `other` at the positions in `which`.
@@ -127,9 +142,7 @@ impl Plane {
             let words = values.chunks_mut(64).zip(other.chunks(64)).zip(&which.words);
             words.for_each(|((values, other), &word)| match word {
                 u64::MAX => values.copy_from_slice(other),
-                _ => {
-                    crate::graph::ones(0, word).for_each(|i| values[i as usize] = other[i as usize])
-                }
+                _ => ones(0, word).for_each(|i| values[i as usize] = other[i as usize]),
             });
         }
         with_values!(self, values => take(values, Sample::of(other), which));
@@ -168,7 +181,7 @@ impl Plane {
     /// The lowest and highest finite value, among all or some elements.
     pub fn range(&self, among: Option<&Bits>) -> Option<[f64; 2]> {
         let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-        let of_block = |block: std::ops::Range<usize>| {
+        let of_block = |block: Range<usize>| {
             let values =
                 block.filter(|&i| among.is_none_or(|bits| bits.get(i))).map(|i| self.get(i));
             values.filter(|value| value.is_finite()).map(|value| [value; 2]).reduce(widen)

@@ -33,6 +33,9 @@ macro_rules! with_type {
 }
 
 impl Scalar {
+    /// An `f64` holds every whole number below this.
+    pub const EXACT_BELOW: f64 = (1u64 << 53) as f64;
+
     #[cfg(feature = "python")]
     pub const ALL: [Self; 11] = {
         use Scalar::*;
@@ -47,6 +50,11 @@ impl Scalar {
 
     pub fn is_float(self) -> bool {
         matches!(self, Self::F32 | Self::F64)
+    }
+
+    /// Whether it has values that no `f64` holds.
+    pub fn is_wide_integer(self) -> bool {
+        matches!(self, Self::I64 | Self::U64)
     }
 
     /// As NumPy names it.
@@ -90,9 +98,12 @@ impl Scalar {
     /// Stores `value`, rounded to this type, at the start of `bytes`.
     #[inline(always)]
     pub fn write(self, value: f64, bytes: &mut [u8], big_endian: bool) {
-        let value = if self.is_float() { value } else { value + 0.5f64.copysign(value) };
+        // From 2^52 on every number is whole, and adding a half would round to an even one.
+        let is_ready = self.is_float() || value.abs() >= Self::EXACT_BELOW / 2.0;
+        let value = if is_ready { value } else { value + 0.5f64.copysign(value) };
         with_type!(self, T => {
-            let stored = if big_endian { (value as T).to_be_bytes() } else { (value as T).to_le_bytes() };
+            let value = value as T;
+            let stored = if big_endian { value.to_be_bytes() } else { value.to_le_bytes() };
             bytes[..stored.len()].copy_from_slice(&stored);
         })
     }

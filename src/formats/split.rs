@@ -34,17 +34,17 @@ impl Split {
                 }
             }
         }
-        let (mut copied, mut variants) = (Vec::new(), FxHashMap::<Vec<u64>, u32>::default());
-        let (mut own, mut first) = (Vec::new(), Vec::new());
+        let identify = |v: u32, corner: usize, numbers: &mut Vec<u64>| {
+            numbers.clear();
+            numbers.push(u64::from(v));
+            describe(corner, numbers);
+        };
+        let mut variants = FxHashMap::<Vec<u64>, u32>::default();
+        let (mut copied, mut own, mut kept) = (Vec::new(), Vec::new(), Vec::new());
         for (corner, v) in corners.iter_mut().enumerate() {
-            for (numbers, corner) in
-                [(&mut own, corner), (&mut first, witnesses[*v as usize] as usize)]
-            {
-                numbers.clear();
-                numbers.push(u64::from(*v));
-                describe(corner, numbers);
-            }
-            if own != first {
+            identify(*v, corner, &mut own);
+            identify(*v, witnesses[*v as usize] as usize, &mut kept);
+            if own != kept {
                 *v = *variants.entry(own.clone()).or_insert_with(|| {
                     copied.push(*v);
                     witnesses.push(corner as u32);
@@ -70,14 +70,12 @@ impl Split {
         };
         let first_old = loose.first().and_then(old);
         let unchanged = |corner: usize| {
-            let (at, v) = (element(mesh, &loose[0], corner), mesh.corners()[corner] as usize);
-            let planes = |old: &Field| {
-                old.planes
-                    .iter()
-                    .zip(&loose[0].field.planes)
-                    .all(|(a, b)| same(a.get(v), b.get(at)))
-            };
-            first_old.is_none_or(planes)
+            let v = mesh.corners()[corner] as usize;
+            let at = element(mesh, &loose[0], corner);
+            first_old.is_none_or(|old| {
+                let mut planes = old.planes.iter().zip(&loose[0].field.planes);
+                planes.all(|(old, new)| same(old.get(v), new.get(at)))
+            })
         };
         let split =
             Self::new(mesh, |corner, numbers| describe(mesh, loose, corner, numbers), unchanged);
@@ -100,6 +98,12 @@ impl Split {
         Attribute::new(&attribute.name, Site::Vertex, field)
     }
 
+    /// The old vertices and the copies.
+    pub(super) fn vertex_count(&self) -> usize {
+        self.witnesses.len()
+    }
+
+    /// A corner of `vertex`, unless it is loose.
     pub(super) fn witness(&self, vertex: usize) -> Option<usize> {
         Some(self.witnesses[vertex]).filter(|&corner| corner != NONE).map(|corner| corner as usize)
     }

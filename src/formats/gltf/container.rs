@@ -1,21 +1,21 @@
 //! The JSON and the buffers of a glTF file, wherever they are stored.
 
-use super::json::{self, entry, index, items};
-use crate::error::{Error, Result, bail};
+use super::glb::{self, Chunk};
+use super::json::{self, entry, index, items, whole};
+use super::uri::{self, Resource};
+use crate::error::{Result, bail};
 use crate::formats::text::Text;
 use crate::formats::{MeshFormat, Names, Target, files};
-use base64::Engine;
-use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-const JSON_CHUNK: [u8; 4] = *b"JSON";
-const BINARY_CHUNK: [u8; 4] = *b"BIN\0";
+/// How often the same bytes may be named, since each time takes a copy of them.
+pub(super) const MOST_REPEATS: usize = 16;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Container {
     pub root: Value,
     pub buffers: Vec<Buffer>,
@@ -23,7 +23,7 @@ pub(super) struct Container {
     /// The JSON as it was read; empty for a new file.
     text: Text,
     was_binary: bool,
-    other_chunks: Vec<([u8; 4], Vec<u8>)>,
+    other_chunks: Vec<Chunk>,
 }
 
 #[derive(Debug)]
@@ -44,146 +44,42 @@ pub(super) enum Home {
     Unused,
 }
 
-/// The part of a data URI before its comma, and its bytes; `None` for any other URI.
-pub(super) fn data_uri(uri: &str) -> Option<Result<(String, Vec<u8>)>> {
-    let (lead, data) =
-        uri.split_once(',').filter(|(lead, _)| lead.to_ascii_lowercase().starts_with("data:"))?;
-    let mut bytes: Vec<u8> = percent_decode_str(data).collect();
-    if lead.to_ascii_lowercase().ends_with(";base64") {
-        bytes.retain(|&byte| byte > b' ' && byte != b'=');
-        let Ok(decoded) = STANDARD_NO_PAD.decode(&bytes) else {
-            return Some(Err(Error::data("a data URI is cut short or not base64")));
-        };
-        return Some(Ok((lead.into(), decoded)));
-    }
-    Some(Ok((format!("{lead};base64"), bytes)))
-}
-
-pub(super) fn to_data_uri(lead: &str, bytes: &[u8]) -> Value {
-    format!("{lead},{}", STANDARD.encode(bytes)).into()
-}
-
-/// The file name that `uri` stands for. Some programs do not escape a `%` in a name.
-pub(super) fn file_name(folder: &Path, uri: &str) -> String {
-    let decoded = percent_decode_str(uri).decode_utf8_lossy();
-    if files::locate(folder, &decoded).is_err() && files::locate(folder, uri).is_ok() {
-        uri.into()
-    } else {
-        decoded.into()
-    }
-}
-
-pub(super) fn to_uri(name: &str) -> Value {
-    const ESCAPED: &AsciiSet =
-        &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'/');
-    utf8_percent_encode(name, ESCAPED).to_string().into()
-}
-
-fn chunks(bytes: &[u8]) -> Result<Vec<([u8; 4], Vec<u8>)>> {
-    let number = |at: usize| {
-        bytes.get(at..).and_then(<[u8]>::first_chunk).map(|&four| u32::from_le_bytes(four) as usize)
-    };
-    let (Some(version), Some(declared)) = (number(4), number(8)) else {
-        bail!("the file is cut short in its GLB header")
-    };
-    if version != 2 {
-        bail!("this is GLB version {version}; convert it to glTF 2.0");
-    }
-    let (mut chunks, mut at) = (Vec::new(), 12);
-    while let Some((len, kind)) = number(at).zip(number(at + 4)).filter(|_| at < declared) {
-        let Some(data) = bytes[at + 8..].get(..len) else {
-            bail!(
-                "the file is cut short: a chunk of {len} bytes is promised, and {} are left",
-                bytes.len() - at - 8
-            );
-        };
-        chunks.push(((kind as u32).to_le_bytes(), data.to_vec()));
-        at += 8 + len;
-        // Some programs pad a chunk without counting the padding, and some do not pad.
-        let has_binary = |at: usize| bytes.get(at + 4..at + 8) == Some(&BINARY_CHUNK);
-        at = if has_binary(at) { at } else { at.next_multiple_of(4) };
-    }
-    Ok(chunks)
-}
-
 impl Container {
     pub fn empty() -> Self {
         let root = json!({"asset": {"version": "2.0", "generator": "morphomesh"}});
-        Self {
-            root,
-            buffers: Vec::new(),
-            folder: PathBuf::new(),
-            text: Text::default(),
-            was_binary: false,
-            other_chunks: Vec::new(),
-        }
+        Self { root, ..Self::default() }
     }
 
     pub fn read(bytes: Vec<u8>, path: &Path) -> Result<Self> {
-        let was_binary = bytes.starts_with(b"glTF");
-        let mut other_chunks = if was_binary { chunks(&bytes)? } else { vec![(JSON_CHUNK, bytes)] };
+        let was_binary = bytes.starts_with(&glb::SIGNATURE);
+        let mut chunks =
+            if was_binary { glb::read(&bytes)? } else { vec![Chunk { kind: glb::JSON, bytes }] };
         let mut take = |kind| {
-            other_chunks
-                .iter()
-                .position(|chunk| chunk.0 == kind)
-                .map(|at| other_chunks.remove(at).1)
+            let found = chunks.iter().position(|chunk| chunk.kind == kind)?;
+            Some(chunks.remove(found).bytes)
         };
-        let (Some(mut source), mut binary) = (take(JSON_CHUNK), take(BINARY_CHUNK)) else {
-            bail!("the GLB has no JSON chunk")
-        };
-        if was_binary {
-            source
-                .truncate(source.iter().rposition(|&byte| byte > b' ').map_or(0, |last| last + 1));
-        }
+        let Some(mut source) = take(glb::JSON) else { bail!("the GLB has no JSON chunk") };
+        // The padding should be spaces, and often is zeros.
+        while was_binary && source.pop_if(|last| *last <= b' ').is_some() {}
         let text = Text::decode(source)?;
-        let root: Value = match serde_json::from_slice(&text.bytes[text.start()..]) {
-            Ok(root) => root,
-            Err(cause) if cause.is_eof() => bail!("the file is cut short: {cause}"),
-            Err(cause) => bail!("the JSON is malformed: {cause}"),
-        };
+        let root = json::parse(&text)?;
         check_support(&root)?;
-
         let folder = files::folder_of(path);
-        let mut is_used = vec![false; items(&root["buffers"]).len()];
-        for view in items(&root["bufferViews"]) {
-            is_used[entry(&root, "buffers", &view["buffer"])?.0] = true;
-        }
-        let mut buffers = Vec::new();
-        for (number, buffer) in items(&root["buffers"]).iter().enumerate() {
-            let load = match buffer["uri"].as_str() {
-                None if number == 0 && binary.is_some() => {
-                    Ok((Home::Chunk, binary.take().unwrap_or_default()))
-                }
-                _ if !is_used[number] => Ok((Home::Unused, Vec::new())),
-                None => Err(Error::data(
-                    "it has no URI, and the file has no binary chunk: is the file cut short?",
-                )),
-                Some(uri) => data_uri(uri).map_or_else(
-                    || read_buffer(folder, uri),
-                    |found| found.map(|(lead, bytes)| (Home::DataUri(lead), bytes)),
-                ),
-            };
-            let (home, mut bytes) =
-                load.map_err(|error| error.at(format_args!("buffer {number}")))?;
-            let declared = index(&buffer["byteLength"]).unwrap_or(bytes.len());
-            if home != Home::Unused && bytes.len() < declared {
-                bail!(
-                    "buffer {number} is cut short: {declared} bytes are promised, and it has {}",
-                    bytes.len()
-                );
-            }
-            bytes.truncate(declared);
-            buffers.push(Buffer { bytes, home, changed: false });
-        }
-        Ok(Self { root, buffers, folder: folder.into(), text, was_binary, other_chunks })
+        let buffers = read_buffers(&root, folder, take(glb::BINARY))?;
+        Ok(Self { root, buffers, folder: folder.into(), text, was_binary, other_chunks: chunks })
+    }
+
+    /// The size of all buffers.
+    pub fn byte_count(&self) -> usize {
+        self.buffers.iter().map(|buffer| buffer.bytes.len()).sum()
     }
 
     /// The buffer and the bytes of the view that `reference` points to.
     pub fn view(&self, reference: &Value) -> Result<(usize, Range<usize>)> {
         let (number, view) = entry(&self.root, "bufferViews", reference)?;
-        let buffer = entry(&self.root, "buffers", &view["buffer"])?.0;
-        let start = index(&view["byteOffset"]).unwrap_or(0);
-        match index(&view["byteLength"]).map(|len| start + len) {
+        let (buffer, _) = entry(&self.root, "buffers", &view["buffer"])?;
+        let start = whole(view, "byteOffset")?.unwrap_or(0);
+        match whole(view, "byteLength")?.map(|len| start + len) {
             Some(end) if end <= self.buffers[buffer].bytes.len() => Ok((buffer, start..end)),
             _ => bail!("buffer view {number} reaches beyond its buffer"),
         }
@@ -191,56 +87,47 @@ impl Container {
 
     /// Appends `bytes` to a buffer under a new view with the members of `view`.
     pub fn add_view(&mut self, bytes: &[u8], mut view: Value) -> usize {
-        let number = self
-            .buffers
-            .iter()
-            .position(|buffer| buffer.home != Home::Unused)
-            .unwrap_or_else(|| {
-                self.buffers.push(Buffer { bytes: Vec::new(), home: Home::Chunk, changed: true });
-                json::push(&mut self.root, "buffers", json!({}))
-            });
+        let used = self.buffers.iter().position(|buffer| buffer.home != Home::Unused);
+        let number = used.unwrap_or_else(|| {
+            self.buffers.push(Buffer { bytes: Vec::new(), home: Home::Chunk, changed: true });
+            json::push(&mut self.root, "buffers", json!({}))
+        });
         let buffer = &mut self.buffers[number];
         buffer.bytes.resize(buffer.bytes.len().next_multiple_of(4), 0);
-        (view["buffer"], view["byteOffset"], view["byteLength"]) =
-            (number.into(), buffer.bytes.len().into(), bytes.len().into());
+        view["buffer"] = number.into();
+        view["byteOffset"] = buffer.bytes.len().into();
+        view["byteLength"] = bytes.len().into();
         buffer.bytes.extend_from_slice(bytes);
         buffer.changed = true;
         json::push(&mut self.root, "bufferViews", view)
     }
 
-    /// Gives a view new bytes, moving later views so that no old ones stay behind. Returns the
-    /// view that holds them, which is a new one if the old bytes have another use.
+    /// Gives an image's view new bytes, moving later views so that no old ones stay behind. Returns
+    /// the view that holds them, which is a new one if the old bytes have another use.
     pub fn replace_view(&mut self, reference: &Value, bytes: &[u8]) -> Result<usize> {
-        let (number, (buffer, old)) =
-            (entry(&self.root, "bufferViews", reference)?.0, self.view(reference)?);
-        let place = |view: usize| {
-            self.view(&view.into()).ok().filter(|(found, _)| *found == buffer && view != number)
+        let (number, _) = entry(&self.root, "bufferViews", reference)?;
+        let (buffer, old) = self.view(reference)?;
+        let neighbour = |view: usize| {
+            let (found, span) = self.view(&view.into()).ok()?;
+            (found == buffer && view != number).then_some((view, span))
         };
-        let others: Vec<_> = (0..items(&self.root["bufferViews"]).len())
-            .filter_map(|view| Some((view, place(view)?.1)))
-            .collect();
-        let is_shared = items(&self.root["images"])
-            .iter()
-            .filter(|image| image["bufferView"] == *reference)
-            .count()
-            > 1;
-        if is_shared
-            || others.iter().any(|(_, other)| other.start < old.end && old.start < other.end)
-        {
+        let others: Vec<_> =
+            (0..items(&self.root["bufferViews"]).len()).filter_map(neighbour).collect();
+        let holders = ["images", "accessors"].into_iter().flat_map(|list| items(&self.root[list]));
+        let users = holders.filter(|holder| index(&holder["bufferView"]) == Some(number)).count();
+        if users > 1 || others.iter().any(|(_, it)| it.start < old.end && old.start < it.end) {
             return Ok(self.add_view(bytes, json!({})));
         }
         // Later views move by a multiple of four, and so stay aligned.
-        let padded = bytes.len() + old.len().wrapping_sub(bytes.len()) % 4;
-        self.buffers[buffer].bytes.splice(
-            old.clone(),
-            bytes.iter().copied().chain(std::iter::repeat_n(0, padded - bytes.len())),
-        );
-        self.buffers[buffer].changed = true;
-        self.root["bufferViews"][number]["byteLength"] = bytes.len().into();
+        let padding = old.len().wrapping_sub(bytes.len()) % 4;
+        let padded = [bytes, &[0; 3][..padding]].concat();
         for (view, other) in others.into_iter().filter(|(_, other)| other.start >= old.end) {
-            self.root["bufferViews"][view]["byteOffset"] =
-                (other.start + padded - old.len()).into();
+            let start = other.start + padded.len() - old.len();
+            self.root["bufferViews"][view]["byteOffset"] = start.into();
         }
+        self.root["bufferViews"][number]["byteLength"] = bytes.len().into();
+        self.buffers[buffer].bytes.splice(old, padded);
+        self.buffers[buffer].changed = true;
         Ok(number)
     }
 
@@ -256,15 +143,14 @@ impl Container {
             starts.push(bytes.len());
             bytes.extend(buffer.bytes);
         }
-        for view in
-            self.root.get_mut("bufferViews").and_then(Value::as_array_mut).into_iter().flatten()
-        {
-            let start = starts[index(&view["buffer"]).unwrap_or(0)]
-                + index(&view["byteOffset"]).unwrap_or(0);
-            (view["buffer"], view["byteOffset"]) = (0.into(), start.into());
+        for view in json::items_mut(&mut self.root, "bufferViews") {
+            let [buffer, offset] = ["buffer", "byteOffset"].map(|key| index(&view[key]));
+            view["buffer"] = 0.into();
+            view["byteOffset"] = (starts[buffer.unwrap_or(0)] + offset.unwrap_or(0)).into();
         }
-        json::remove(&mut self.root, "buffers");
-        if !bytes.is_empty() {
+        if bytes.is_empty() {
+            json::remove(&mut self.root, "buffers");
+        } else {
             self.root["buffers"] = json!([{}]);
             self.buffers.push(Buffer { bytes, home: Home::Chunk, changed: true });
         }
@@ -274,73 +160,120 @@ impl Container {
         if self.is_packed_by(target) {
             self.merge_buffers();
         }
-        let (mut names, mut chunks) = (Names::default(), Vec::new());
-        for (number, Buffer { bytes, home, changed }) in self.buffers.into_iter().enumerate() {
+        let binary = self.write_buffers(target)?;
+        if target.format != MeshFormat::Glb {
+            let lost = self.other_chunks.first().map(|_| "further chunks of the GLB".to_owned());
+            target.note_left_behind(lost.as_slice());
+            let text = json::respell(&self.text, &self.root);
+            return target.staging.write(target.path, |out| out.write_all(&text));
+        }
+        let bytes = json::respell(&self.text.into_plain(), &self.root);
+        let mut chunks = vec![Chunk { kind: glb::JSON, bytes }];
+        chunks.extend(binary.map(|bytes| Chunk { kind: glb::BINARY, bytes }));
+        chunks.append(&mut self.other_chunks);
+        glb::write(&chunks, target)
+    }
+
+    /// Puts each buffer where the output will find it. Returns the one that goes into a GLB.
+    fn write_buffers(&mut self, target: &mut Target) -> Result<Option<Vec<u8>>> {
+        let (mut names, mut binary) = (Names::default(), None);
+        for (number, Buffer { bytes, home, changed }) in self.buffers.drain(..).enumerate() {
             let entry = &mut self.root["buffers"][number];
             if changed && index(&entry["byteLength"]) != Some(bytes.len()) {
                 entry["byteLength"] = bytes.len().into();
             }
-            match home {
-                Home::Chunk if target.format == MeshFormat::Glb && number == 0 => {
-                    chunks.push((BINARY_CHUNK, bytes))
+            let replaced = match &home {
+                Home::File(path) if target.is_in_place() => {
+                    files::path_inside(target.folder(), path)
                 }
-                Home::DataUri(lead) if changed => entry["uri"] = to_data_uri(&lead, &bytes),
-                Home::DataUri(_) | Home::Unused => {}
-                Home::File(_) if !changed && target.shares_folder(&self.folder) => {}
-                Home::File(path)
-                    if target.is_in_place() && files::is_inside(target.folder(), &path) =>
-                {
-                    target.staging.write(&path, |out| out.write_all(&bytes))?;
+                _ => None,
+            };
+            match (home, replaced) {
+                (Home::Chunk, _) if target.format == MeshFormat::Glb && number == 0 => {
+                    binary = Some(bytes);
                 }
-                Home::File(_) | Home::Chunk => {
+                (Home::DataUri(lead), _) if changed => {
+                    entry["uri"] = uri::of_data(&lead, &bytes).into();
+                }
+                (Home::DataUri(_) | Home::Unused, _) => {}
+                (Home::File(_), _) if !changed && target.shares_folder(&self.folder) => {}
+                (_, Some(path)) => {
+                    target
+                        .staging
+                        .write(&target.folder().join(path), |out| out.write_all(&bytes))?;
+                }
+                (Home::File(_) | Home::Chunk, None) => {
                     let name = names.unique(target.companion("")) + ".bin";
                     target.write_beside(&name, &bytes)?;
-                    entry["uri"] = to_uri(&name);
+                    entry["uri"] = uri::of_file(&name).into();
                 }
             }
         }
-        if target.format != MeshFormat::Glb {
-            return target
-                .staging
-                .write(target.path, |out| out.write_all(&json::respell(&self.text, &self.root)));
-        }
-        chunks.insert(0, (JSON_CHUNK, json::respell(&self.text.into_plain(), &self.root)));
-        chunks.append(&mut self.other_chunks);
-        let Ok(total) = u32::try_from(
-            chunks.iter().fold(12, |total, chunk| total + 8 + chunk.1.len().next_multiple_of(4)),
-        ) else {
-            bail!("a GLB cannot be larger than 4 GiB; write .gltf instead");
-        };
-        target.staging.write(target.path, |out| {
-            out.write_all([*b"glTF", 2u32.to_le_bytes(), total.to_le_bytes()].as_flattened())?;
-            chunks.iter().try_for_each(|(kind, bytes)| {
-                let (padded, padding) = (
-                    bytes.len().next_multiple_of(4),
-                    if *kind == JSON_CHUNK { b"   " } else { &[0; 3] },
-                );
-                out.write_all([(padded as u32).to_le_bytes(), *kind].as_flattened())?;
-                out.write_all(bytes)?;
-                out.write_all(&padding[..padded - bytes.len()])
-            })
-        })
+        Ok(binary)
     }
 }
 
-/// A buffer has no signature, and is copied to the output. So outside the model's folder only
-/// files named like buffers are read.
-fn read_buffer(folder: &Path, uri: &str) -> Result<(Home, Vec<u8>)> {
-    let name = file_name(folder, uri);
-    let path =
-        files::locate(folder, &name).or_else(|why| bail!("the file '{name}' is missing: {why}"))?;
+/// `binary` is a GLB's own chunk.
+fn read_buffers(root: &Value, folder: &Path, mut binary: Option<Vec<u8>>) -> Result<Vec<Buffer>> {
+    let mut is_used = vec![false; items(&root["buffers"]).len()];
+    for view in items(&root["bufferViews"]) {
+        is_used[entry(root, "buffers", &view["buffer"])?.0] = true;
+    }
+    let mut reads = FxHashMap::default();
+    let mut read = |number: usize, buffer: &Value| {
+        let declared = whole(buffer, "byteLength")?;
+        let own = binary.take().filter(|_| number == 0 && buffer.is_object());
+        let (home, mut bytes) = match (buffer["uri"].as_str(), own) {
+            (None, Some(bytes)) => (Home::Chunk, bytes),
+            _ if !is_used[number] => (Home::Unused, Vec::new()),
+            (None, None) => bail!("it has no URI and no binary chunk: is the file cut short?"),
+            (Some(uri), _) => match uri::resolve(folder, uri)? {
+                Resource::Data { lead, bytes } => (Home::DataUri(lead), bytes),
+                Resource::File { name, path } => {
+                    let path = path.or_else(|why| bail!("the file '{name}' is missing: {why}"))?;
+                    check_buffer_file(folder, &path, &mut reads)?;
+                    let bytes =
+                        files::read_start(&path, declared.map_or(u64::MAX, |it| it as u64))?;
+                    (Home::File(path), bytes)
+                }
+            },
+        };
+        let (declared, found) = (declared.unwrap_or(bytes.len()), bytes.len());
+        if home != Home::Unused && found < declared {
+            bail!("it is cut short: {declared} bytes are promised, and it has {found}");
+        }
+        bytes.truncate(declared);
+        Ok(Buffer { bytes, home, changed: false })
+    };
+    let located = |(number, buffer)| {
+        read(number, buffer).map_err(|error| error.at(format_args!("buffer {number}")))
+    };
+    items(&root["buffers"]).iter().enumerate().map(located).collect()
+}
+
+/// A buffer has no signature, and is copied to the output. So outside the model's folder, and in
+/// hidden places inside it, only files named like buffers are read. `reads` counts them.
+fn check_buffer_file(
+    folder: &Path,
+    path: &Path,
+    reads: &mut FxHashMap<PathBuf, usize>,
+) -> Result<()> {
+    let is_hidden = |way: PathBuf| way.iter().any(|part| part.as_encoded_bytes().starts_with(b"."));
     let real = path.canonicalize().unwrap_or_default();
-    if !files::is_inside(folder, &path)
-        && !["bin", "glbin", "glbuf"].contains(&files::extension(&real).as_str())
-    {
+    let is_buffer = ["bin", "glbin", "glbuf"].contains(&files::extension(&real).as_str());
+    let shown = path.display();
+    if !is_buffer && files::path_inside(folder, path).is_none_or(is_hidden) {
         bail!(
-            "'{name}' lies outside the model's folder and is not a .bin file; move it beside the model"
+            "{shown} is hidden or outside the model's folder, and is not a .bin file; \
+             move it beside the model"
         );
     }
-    Ok((Home::File(path.clone()), files::read(&path)?))
+    let count = reads.entry(real).or_default();
+    *count += 1;
+    if *count > MOST_REPEATS {
+        bail!("more than {MOST_REPEATS} buffers are the file {shown}; merge them into one");
+    }
+    Ok(())
 }
 
 fn check_support(root: &Value) -> Result<()> {
@@ -350,18 +283,16 @@ fn check_support(root: &Value) -> Result<()> {
     } else if !version.trim_matches('"').starts_with('2') {
         bail!("this is glTF version {version}; convert it to glTF 2.0");
     }
-    let listed = items(&root["extensionsUsed"])
-        .iter()
-        .chain(items(&root["extensionsRequired"]))
-        .filter_map(Value::as_str);
-    for name in listed {
+    let listed = items(&root["extensionsUsed"]).iter().chain(items(&root["extensionsRequired"]));
+    for name in listed.filter_map(Value::as_str) {
         let codec = match name {
             "KHR_draco_mesh_compression" => "Draco",
             "EXT_meshopt_compression" | "KHR_meshopt_compression" => "meshopt",
             _ => continue,
         };
         bail!(
-            "the mesh is compressed with {codec} ({name}), which is not read; decompress it with `gltf-transform copy`, or export it without compression"
+            "the mesh is compressed with {codec} ({name}), which is not read; \
+             decompress it with `gltf-transform copy`, or export it without compression"
         );
     }
     Ok(())

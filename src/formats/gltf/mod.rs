@@ -3,18 +3,33 @@
 //! The document stays a JSON tree, so all that this module does not know survives.
 
 mod accessor;
+mod attributes;
 mod container;
 mod create;
+mod glb;
+mod images;
 mod json;
 mod materials;
 mod read;
+mod scene;
+mod sharing;
+mod uri;
 mod write;
 
 pub(super) use create::create;
 pub(super) use read::read;
 
+use crate::surface::Wrap;
 use container::Container;
+use nalgebra::Matrix4;
+use serde_json::Value;
 use std::ops::Range;
+
+/// The mode of a primitive that lists its triangles one by one.
+const TRIANGLES: usize = 4;
+
+const WRAPS: [(usize, Wrap); 3] =
+    [(10497, Wrap::Repeat), (33648, Wrap::Mirror), (33071, Wrap::Clamp)];
 
 /// A glTF file, and how its primitives make up the model's mesh.
 #[derive(Debug)]
@@ -31,16 +46,44 @@ struct Block {
     /// Each primitive's number in its mesh, and its corners in the model.
     primitives: Vec<(usize, Range<usize>)>,
     vertices: Range<usize>,
+    transform: Matrix4<f64>,
     /// Whether an earlier node shows the same mesh. The first one's values are written back.
     is_instance: bool,
 }
 
-/// The name under which glTF stores an attribute.
-pub(super) fn attribute_name(name: &str) -> String {
-    match name {
-        super::COLOR => "COLOR_0".into(),
-        super::model::NORMAL => "NORMAL".into(),
-        _ if name.starts_with("COLOR_") || name.starts_with('_') => name.into(),
-        _ => format!("_{}", name.to_uppercase()),
+impl Block {
+    /// The place among `blocks` of the one that has the model's vertex `v`.
+    fn of_vertex(blocks: &[Self], v: usize) -> usize {
+        blocks.partition_point(|block| block.vertices.end <= v)
     }
+
+    /// It has the attributes and the morph targets of all.
+    fn first_primitive<'a>(&self, root: &'a Value) -> &'a Value {
+        &root["meshes"][self.mesh]["primitives"][self.primitives[0].0]
+    }
+}
+
+/// The name under which glTF stores a job's result.
+pub(super) fn attribute_name(name: &str) -> String {
+    if name == super::COLOR { "COLOR_0".into() } else { custom_name(name) }
+}
+
+/// Attributes that glTF does not define start with an underscore.
+fn custom_name(name: &str) -> String {
+    if name.starts_with('_') { name.into() } else { format!("_{}", name.to_uppercase()) }
+}
+
+/// The media type of an image file's `extension`.
+fn media_type(extension: &str) -> String {
+    let subtype = match extension {
+        "jpg" => "jpeg",
+        "dds" => "vnd-ms.dds",
+        other => other,
+    };
+    format!("image/{subtype}")
+}
+
+/// glTF's default material is a metal, which shows its colours dark.
+fn matte_material() -> Value {
+    serde_json::json!({"pbrMetallicRoughness": {"metallicFactor": 0}})
 }

@@ -1,15 +1,13 @@
 //! Writes changed attributes into a glTF's own buffers.
 
 use super::accessor::{Layout, update_bounds};
-use super::json::{index, items, members};
-use super::{Block, Container, Document};
-use crate::error::Result;
+use super::json::{self, entry};
+use super::sharing::exclusive_accessors;
+use super::{Block, Container, Document, TRIANGLES};
+use crate::error::{Result, bail};
 use crate::formats::model::Contents;
-use crate::formats::{Attribute, Changes, Limits, Split, Target};
+use crate::formats::{Attribute, Changes, Field, Scalar, Split, Target, same};
 use serde_json::{Value, json};
-
-/// Reading has checked the sizes already.
-const UNLIMITED: Limits = Limits { elements: u64::MAX, pixels: u64::MAX };
 
 impl Document {
     pub fn write(
@@ -18,74 +16,55 @@ impl Document {
         changes: &Changes,
         target: &mut Target,
     ) -> Result<()> {
-        let (originals, mut copies) =
-            (contents.mesh.positions().len(), vec![Vec::new(); self.blocks.len()]);
-        for (copy, &source) in
-            changes.split.iter().flat_map(|split| split.copied.iter().enumerate())
-        {
-            copies[self.blocks.partition_point(|block| block.vertices.end <= source as usize)]
-                .push(originals + copy);
+        if !changes.attributes.is_empty() {
+            self.write_attributes(contents.mesh.positions().len(), changes)?;
+            if self.blocks.iter().any(|block| block.is_instance) {
+                let note = "a mesh is shown by several nodes; it gets the result of the first";
+                target.notes.push(note.into());
+            }
         }
-        let users = accessor_users(&self.container.root, &self.blocks);
-        for (block, copies) in
-            self.blocks.iter().zip(copies).filter(|(block, _)| !block.is_instance)
-        {
+        self.write_images(&contents.texturing, changes, target)?;
+        self.container.write(target)
+    }
+
+    /// The model had `originals` vertices before any split.
+    fn write_attributes(&mut self, originals: usize, changes: &Changes) -> Result<()> {
+        let mut copies = vec![Vec::new(); self.blocks.len()];
+        for (copy, &source) in (originals..).zip(changes.split.iter().flat_map(|it| &it.copied)) {
+            copies[Block::of_vertex(&self.blocks, source as usize)].push(copy);
+        }
+        let is_exclusive = exclusive_accessors(&self.container, &self.blocks);
+        for (block, copies) in self.blocks.iter().zip(copies).filter(|(it, _)| !it.is_instance) {
             if let Some(split) = changes.split.as_ref().filter(|_| !copies.is_empty()) {
                 self.container.split_block(block, &copies, split, originals)?;
             }
             let vertices: Vec<usize> = block.vertices.clone().chain(copies).collect();
             for attribute in &changes.attributes {
-                self.container.store(block, &vertices, attribute, &users)?;
+                self.container.store(block, &vertices, attribute, &is_exclusive)?;
             }
         }
-        if !changes.attributes.is_empty() && self.blocks.iter().any(|block| block.is_instance) {
-            target
-                .notes
-                .push("a mesh is shown by several nodes; it gets the result of the first".into());
-        }
-        self.write_images(&contents.texturing, changes, target)?;
-        self.container.write(target)
+        Ok(())
     }
 }
 
-/// For each accessor, how many attributes other than one of a single block use it.
-fn accessor_users(root: &Value, blocks: &[Block]) -> Vec<usize> {
-    let mut users = vec![0; items(&root["accessors"]).len()];
-    let mut count = |primitive: &Value, change: isize| {
-        for accessor in
-            members(&primitive["attributes"]).filter_map(|(_, reference)| index(reference))
-        {
-            users
-                .get_mut(accessor)
-                .into_iter()
-                .for_each(|count: &mut usize| *count = count.wrapping_add_signed(change));
+/// The values of `field` at `vertices`, tightly packed in `layout`. glTF has neither infinity nor
+/// NaN: those become the largest float, and zero or white, unless `keep_nan`.
+pub(super) fn pack(field: &Field, vertices: &[usize], layout: Layout, keep_nan: bool) -> Vec<u8> {
+    let encoding = field.encoding;
+    // A field whose blocks differ in type has the numbers that the stored ones stand for.
+    let is_real = layout.normalized && encoding.scalar == Scalar::F64;
+    let white = if encoding.is_color { encoding.white } else { 1.0 };
+    let scale = if encoding.is_color || is_real { layout.one() / white } else { 1.0 };
+    let mut bytes = Vec::with_capacity(vertices.len() * layout.size());
+    for &v in vertices {
+        for plane in &field.planes[..layout.channels] {
+            let value = match plane.get(v) {
+                value if value.is_nan() && !keep_nan => f64::from(encoding.is_color) * white,
+                value => value,
+            };
+            let value = (value * scale).clamp(f32::MIN.into(), f32::MAX.into());
+            layout.scalar.push(value, &mut bytes, false);
         }
-    };
-    items(&root["meshes"])
-        .iter()
-        .flat_map(|mesh| items(&mesh["primitives"]))
-        .for_each(|primitive| count(primitive, 1));
-    for block in blocks.iter().filter(|block| !block.is_instance) {
-        block.primitives[1..]
-            .iter()
-            .for_each(|(number, _)| count(&root["meshes"][block.mesh]["primitives"][number], -1));
-    }
-    users
-}
-
-/// The values of `attribute` at `vertices`, tightly packed in `layout`.
-pub(super) fn pack(attribute: &Attribute, vertices: &[usize], layout: Layout) -> Vec<u8> {
-    let (field, mut bytes) = (&attribute.field, Vec::with_capacity(vertices.len() * layout.size()));
-    for (v, plane) in vertices
-        .iter()
-        .flat_map(|&v| field.planes[..layout.channels].iter().map(move |plane| (v, plane)))
-    {
-        let value = match plane.get(v) {
-            value if field.encoding.is_color => value / field.encoding.white * layout.one(),
-            // glTF has no infinity.
-            value => value.clamp(f32::MIN.into(), f32::MAX.into()),
-        };
-        layout.scalar.push(value, &mut bytes, false);
     }
     bytes
 }
@@ -103,108 +82,119 @@ impl Container {
         split: &Split,
         originals: usize,
     ) -> Result<()> {
-        let sources = copies
-            .iter()
-            .map(|copy| split.copied[copy - originals] as usize - block.vertices.start);
-        let order: Vec<usize> = (0..block.vertices.len()).chain(sources).collect();
-        let mut first = self.primitive(block, block.primitives[0].0).clone();
-        let mut extend = |holder: &mut Value| {
-            for reference in
-                holder.as_object_mut().into_iter().flat_map(|members| members.values_mut())
-            {
-                let old = self.accessor(reference, UNLIMITED)?;
-                if old.count != block.vertices.len() {
-                    crate::error::bail!(
-                        "accessor {reference} has {} values for {} vertices",
-                        old.count,
-                        block.vertices.len()
-                    );
-                }
-                let (layout, bytes) = (
-                    old.layout,
-                    order.iter().flat_map(|&v| old.element(v)).copied().collect::<Vec<u8>>(),
-                );
-                let model = self.root["accessors"][index(reference).unwrap_or(0)].clone();
-                *reference = self.add_accessor(model, layout, &bytes, false);
-            }
-            Ok(())
-        };
-        extend(&mut first["attributes"])?;
-        first
-            .get_mut("targets")
-            .and_then(Value::as_array_mut)
-            .into_iter()
-            .flatten()
-            .try_for_each(extend)?;
+        let (first, count) = (block.vertices.start, block.vertices.len());
+        let sources = copies.iter().map(|copy| split.copied[copy - originals] as usize - first);
+        let order: Vec<usize> = (0..count).chain(sources).collect();
+        let mut model = block.first_primitive(&self.root).clone();
+        self.reorder(&mut model["attributes"], count, &order)?;
+        for target in json::items_mut(&mut model, "targets") {
+            self.reorder(target, count, &order)?;
+        }
 
         let local = |&v: &u32| match copies.binary_search(&(v as usize)) {
-            Ok(copy) => (block.vertices.len() + copy) as u32,
-            Err(_) => v - block.vertices.start as u32,
+            Ok(copy) => (count + copy) as u32,
+            Err(_) => v - first as u32,
         };
-        for (number, corners) in block.primitives.iter().filter(|(_, corners)| !corners.is_empty())
-        {
-            let indices = self.add_indices(split.corners[corners.clone()].iter().map(local));
-            let primitive = self.primitive(block, *number);
-            primitive["indices"] = indices;
-            for (key, member) in
-                members(&first).filter(|(key, _)| ["attributes", "targets"].contains(&key.as_str()))
-            {
-                primitive[key] = member.clone();
+        for (number, corners) in block.primitives.iter().cloned() {
+            let has_faces = !corners.is_empty();
+            let indices =
+                has_faces.then(|| self.add_indices(split.corners[corners].iter().map(local)));
+            let primitive = self.primitive(block, number);
+            primitive["attributes"] = model["attributes"].clone();
+            json::update(primitive, "targets", model["targets"].clone());
+            if let Some(indices) = indices {
+                primitive["indices"] = indices;
+                json::update(primitive, "mode", TRIANGLES.into());
             }
-            primitive.get_mut("mode").into_iter().for_each(|mode| *mode = 4.into());
         }
         Ok(())
     }
 
-    /// Stores the values of `attribute` at `vertices` in place if they are the block's alone, and
-    /// otherwise under a new accessor.
+    /// Points each member of `holder`, an accessor of `count` elements, at a new one that has
+    /// those elements in `order`.
+    fn reorder(&mut self, holder: &mut Value, count: usize, order: &[usize]) -> Result<()> {
+        for reference in holder.as_object_mut().into_iter().flat_map(|all| all.values_mut()) {
+            let old = self.accessor(reference, 1)?;
+            if old.count != count {
+                bail!("accessor {reference} has {} values for {count} vertices", old.count);
+            }
+            let bytes: Vec<u8> = order.iter().flat_map(|&v| old.element(v)).copied().collect();
+            let model = entry(&self.root, "accessors", reference)?.1.clone();
+            *reference = self.add_attribute(model, old.layout, &bytes);
+        }
+        Ok(())
+    }
+
+    /// Gives the block the values of `attribute` at `vertices`.
     fn store(
         &mut self,
         block: &Block,
         vertices: &[usize],
-        attribute: &Attribute,
-        users: &[usize],
+        Attribute { name, field, .. }: &Attribute,
+        is_exclusive: &[bool],
     ) -> Result<()> {
-        if vertices.iter().all(|&v| attribute.field.planes[0].get(v).is_nan()) {
+        if vertices.iter().all(|&v| field.planes[0].get(v).is_nan()) {
             return Ok(());
         }
-        let reference = self.primitive(block, block.primitives[0].0)["attributes"]
-            .get(&attribute.name)
-            .cloned();
-        let (mut layout, mut model) = (Layout::floats(attribute.field.planes.len()), json!({}));
-        if let Some((reference, number)) =
-            reference.as_ref().and_then(|found| Some((found, index(found)?)))
-        {
-            let old = self.accessor(reference, UNLIMITED)?;
-            let fits = attribute.field.encoding.is_color
-                || [old.layout.scalar, crate::formats::Scalar::F64]
-                    .contains(&attribute.field.encoding.scalar);
-            if old.count == vertices.len() && old.layout.channels <= layout.channels && fits {
-                let bytes = pack(attribute, vertices, old.layout);
-                if bytes.chunks(old.layout.size()).enumerate().all(|(v, new)| new == old.element(v))
-                {
-                    return Ok(());
-                }
-                let (place, stride) = (
-                    old.place.filter(|_| users.get(number).is_none_or(|&count| count == 1)),
-                    old.stride,
-                );
-                (layout, model) = (old.layout, self.root["accessors"][number].clone());
-                if let Some((buffer, start)) = place {
-                    let elements = self.buffers[buffer].bytes[start..]
-                        .chunks_mut(stride)
-                        .zip(bytes.chunks(layout.size()));
-                    elements.for_each(|(to, from)| to[..from.len()].copy_from_slice(from));
-                    self.buffers[buffer].changed = true;
-                    update_bounds(&mut self.root["accessors"][number], layout, &bytes);
-                    return Ok(());
-                }
+        let old = block.first_primitive(&self.root)["attributes"].get(name).cloned();
+        let new = match old.as_ref().filter(|old| self.can_hold(old, field, vertices)) {
+            Some(old) => self.overwrite(old, field, vertices, is_exclusive)?,
+            None => {
+                let layout = Layout::floats(field.planes.len());
+                self.add_attribute(json!({}), layout, &pack(field, vertices, layout, false))
+            }
+        };
+        if old.as_ref() != Some(&new) {
+            for (number, _) in &block.primitives {
+                self.primitive(block, *number)["attributes"][name] = new.clone();
             }
         }
-        let new = self.add_accessor(model, layout, &pack(attribute, vertices, layout), false);
-        block.primitives.iter().for_each(|(number, _)| {
-            self.primitive(block, *number)["attributes"][&attribute.name] = new.clone()
-        });
         Ok(())
+    }
+
+    /// Whether the type of the accessor at `reference` suits the values of `field` at `vertices`.
+    fn can_hold(&self, reference: &Value, field: &Field, vertices: &[usize]) -> bool {
+        let Ok(old) = self.accessor(reference, 1) else { return false };
+        let Layout { scalar, channels, normalized } = old.layout;
+        let scale =
+            if normalized && field.encoding.scalar != scalar { old.layout.one() } else { 1.0 };
+        let fits = |value: f64| {
+            let stored = value * scale;
+            scalar.is_float() || same(scalar.nearest(stored), (stored * 1e3).round() / 1e3)
+        };
+        let mut values = field.planes.iter().flat_map(|it| vertices.iter().map(|&v| it.get(v)));
+        old.count == vertices.len()
+            && channels <= field.planes.len()
+            && (field.encoding.is_color || values.all(fits))
+    }
+
+    /// Stores the values in the accessor's own bytes if nothing else uses those, and otherwise
+    /// under a new accessor like it. Gives the reference to whichever holds them.
+    fn overwrite(
+        &mut self,
+        reference: &Value,
+        field: &Field,
+        vertices: &[usize],
+        is_exclusive: &[bool],
+    ) -> Result<Value> {
+        let (number, model) = entry(&self.root, "accessors", reference)?;
+        let old = self.accessor(reference, 1)?;
+        let layout = old.layout;
+        let bytes = pack(field, vertices, layout, true);
+        if bytes.chunks(layout.size()).enumerate().all(|(v, new)| new == old.element(v)) {
+            return Ok(reference.clone());
+        }
+        // An accessor beyond the list has just been made for this block.
+        let Some(place) = old.place.filter(|_| is_exclusive.get(number) != Some(&false)) else {
+            return Ok(self.add_attribute(model.clone(), layout, &bytes));
+        };
+        let buffer = &mut self.buffers[place.buffer];
+        let elements = buffer.bytes[place.start..place.end].chunks_mut(place.stride);
+        for (to, from) in elements.zip(bytes.chunks(layout.size())) {
+            to[..from.len()].copy_from_slice(from);
+        }
+        buffer.changed = true;
+        update_bounds(&mut self.root["accessors"][number], layout, &bytes);
+        Ok(reference.clone())
     }
 }

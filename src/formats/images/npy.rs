@@ -1,6 +1,7 @@
 //! NumPy's `.npy` arrays, and `.npz` archives of them.
 
-use super::{Decoded, Header, Input, Opened, Pull, Raw, Sink, Style, damaged};
+use super::codec::{Decoded, Input, Opened, Pull, Raw, Rows, damaged};
+use super::{Header, Sink, Style};
 use crate::error::{Result, bail};
 use crate::formats::{Encoding, Scalar};
 use std::io::{self, Read, Write};
@@ -56,49 +57,45 @@ impl Header {
 }
 
 pub(super) fn open<'a>(mut input: Input<'a>, len: u64, as_volume: bool) -> Result<Opened<'a>> {
-    let mut lead = [0; 12];
-    input.read_exact(&mut lead[..10]).map_err(damaged)?;
-    let lead_len = if lead[6] > 1 { 12 } else { 10 };
-    input.read_exact(&mut lead[10..lead_len]).map_err(damaged)?;
-    let text_len = Scalar::U32.read(&lead[8..], false) as u64;
-    let mut text = String::new();
-    (&mut input).take(text_len.min(1 << 16)).read_to_string(&mut text).map_err(damaged)?;
-    let text = text.replace('"', "'").replace(char::is_whitespace, "");
-    let entry =
-        |key: &str, end: char| text.split_once(key).and_then(|(_, rest)| rest.split(end).next());
-
+    let text = read_header(&mut input).map_err(damaged)?;
+    let entry = |key: &str, end: char| Some(text.split_once(key)?.1.split_once(end)?.0);
     let descr = entry("'descr':'", '\'').unwrap_or("a record");
     let Some(&(_, scalar)) = TYPES.iter().find(|(code, _)| descr.get(1..) == Some(code)) else {
         bail!("the array's type is {descr}; save it as bool, an integer, float32 or float64");
     };
     let axes = entry("'shape':(", ')').ok_or_else(|| damaged("the header has no shape"))?;
-    let axes = axes
-        .split(',')
-        .filter(|axis| !axis.is_empty())
-        .map(|axis| axis.trim_end_matches('L').parse());
+    // Python 2 ends a long integer in an L.
+    let axes = axes.split_terminator(',').map(|axis| axis.trim_end_matches('L').parse());
     let axes: Vec<usize> = axes.collect::<Result<_, _>>().map_err(damaged)?;
     let header = Header::of_array(&axes, scalar, as_volume)?;
-    header.check_length(
-        8 * header.encoding.stride() as u64,
-        len.saturating_sub(lead_len as u64 + text_len),
-    )?;
+    let left = len.saturating_sub(input.stream_position().map_err(damaged)?);
+    header.check_length(8 * header.encoding.stride() as u64, left)?;
 
     let mut rows = Raw { input, swap: descr.starts_with('>').then_some(scalar) };
     if !text.contains("'fortran_order':True") {
-        return Ok((header, Box::new(rows), 0));
+        return Ok(Opened { header, rows: Box::new(rows), working_bytes: 0 });
     }
     Ok(Decoded::opened(header, move || {
-        let mut stored = vec![0; axes.iter().product::<usize>() * scalar.size()];
-        super::Rows::read(&mut rows, &mut stored)?;
+        let (count, size) = (axes.iter().product::<usize>(), scalar.size());
+        let mut stored = vec![0; count * size];
+        rows.read(&mut stored)?;
         // The first axis varies fastest in the file, so the digits of each index are reversed.
         let reverse =
             |(rest, at): (usize, usize), &axis: &usize| (rest / axis, at * axis + rest % axis);
-        let source = |i: usize| axes.iter().rev().fold((i, 0), reverse).1 * scalar.size();
-        Ok((0..stored.len() / scalar.size())
-            .flat_map(|i| &stored[source(i)..][..scalar.size()])
-            .copied()
-            .collect())
+        let source = |i: usize| axes.iter().rev().fold((i, 0), reverse).1;
+        Ok((0..count).flat_map(|i| &stored[source(i) * size..][..size]).copied().collect())
     }))
+}
+
+/// The header's Python dictionary, with single quotes and no spaces.
+fn read_header(input: &mut Input) -> io::Result<String> {
+    let (mut lead, mut len) = ([0; 8], [0; 4]);
+    input.read_exact(&mut lead)?;
+    let [.., major_version, _] = lead;
+    input.read_exact(&mut len[..if major_version > 1 { 4 } else { 2 }])?;
+    let mut text = String::new();
+    input.take(u32::from_le_bytes(len).into()).read_to_string(&mut text)?;
+    Ok(text.replace('"', "'").replace(char::is_whitespace, ""))
 }
 
 fn write_header(out: &mut dyn Write, scalar: Scalar, axes: &[usize]) -> io::Result<()> {

@@ -1,14 +1,15 @@
 //! PNG. Palettes and depths below a byte are expanded, and kept on writing if the result fits.
 
-use super::{Decoded, Header, Input, Opened, Pull, Rows, Sink, damaged, pack_bits};
+use super::codec::{Decoded, Input, Opened, Pull, Rows, damaged, pack_bits};
+use super::{Header, Sink};
 use crate::error::{Result, bail};
 use crate::formats::{Encoding, Field, Scalar};
 use crate::parallel::{Tasks, vectorised};
 use flate2::{Compress, Compression, FlushCompress};
-use png::chunk::{ChunkType, IDAT};
+use png::chunk::{ChunkType, IDAT, PLTE, tRNS};
 use png::{BitDepth, ColorType, Transformations};
 use rustc_hash::FxHashMap;
-use std::io::{self, Read, SeekFrom};
+use std::io::{self, Read, Seek};
 use zlib_rs::adler32::{adler32, adler32_combine};
 
 /// Deflate cannot shrink anything by more than this.
@@ -23,9 +24,12 @@ const KEPT_CHUNKS: [&[u8; 4]; 11] = [
     b"iTXt",
 ];
 
+/// A name and its data.
+type Chunk = ([u8; 4], Vec<u8>);
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Style {
-    chunks: Vec<([u8; 4], Vec<u8>)>,
+    chunks: Vec<Chunk>,
     palette: Option<Palette>,
     /// Whether the pixels are known to fit the palette.
     use_palette: bool,
@@ -70,7 +74,8 @@ pub(super) fn open<'a>(mut input: Input<'a>, len: u64) -> Result<Opened<'a>> {
     decoder.set_ignore_iccp_chunk(true);
     let mut reader = decoder.read_info().map_err(damaged)?;
 
-    let (info, (color, depth)) = (reader.info(), reader.output_color_type());
+    let info = reader.info();
+    let (color, depth) = reader.output_color_type();
     let scalar = if depth == BitDepth::Sixteen { Scalar::U16 } else { Scalar::U8 };
     let encoding = Encoding::color(scalar, color.samples());
     let style = Style { chunks, palette: palette(info, encoding), ..Style::default() };
@@ -80,7 +85,8 @@ pub(super) fn open<'a>(mut input: Input<'a>, len: u64) -> Result<Opened<'a>> {
         bail!("the file is cut short: {len} bytes cannot hold {} x {} pixels", shape[0], shape[1]);
     }
     if !info.interlaced {
-        return Ok((header, Box::new(Scanlines { reader, scalar }), 0));
+        let rows = Box::new(Scanlines { reader, scalar, rows_left: shape[1] });
+        return Ok(Opened { header, rows, working_bytes: 0 });
     }
     Ok(Decoded::opened(header, move || {
         let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];
@@ -90,74 +96,87 @@ pub(super) fn open<'a>(mut input: Input<'a>, len: u64) -> Result<Opened<'a>> {
     }))
 }
 
-fn kept_chunks(input: &mut Input, len: u64) -> io::Result<Vec<([u8; 4], Vec<u8>)>> {
-    let (mut chunks, mut at) = (Vec::new(), 8);
-    while at + 12 <= len {
-        let mut head = [0; 8];
-        input.seek(SeekFrom::Start(at))?;
+fn kept_chunks(input: &mut Input, len: u64) -> io::Result<Vec<Chunk>> {
+    const SIGNATURE: u64 = 8;
+    const CHECKSUM: u64 = 4;
+    let (mut chunks, mut at) = (Vec::new(), SIGNATURE);
+    let mut head = [0; 8];
+    input.seek_relative(SIGNATURE as i64)?;
+    while at + head.len() as u64 <= len {
         input.read_exact(&mut head)?;
         let [a, b, c, d, name @ ..] = head;
         let size = u64::from(u32::from_be_bytes([a, b, c, d]));
-        at += size + 12;
-        if KEPT_CHUNKS.contains(&&name) && at <= len {
+        at += head.len() as u64 + size + CHECKSUM;
+        if at > len || name == *b"IEND" {
+            break;
+        }
+        let mut unread = size + CHECKSUM;
+        if KEPT_CHUNKS.contains(&&name) {
             let mut data = vec![0; size as usize];
             input.read_exact(&mut data)?;
             chunks.push((name, data));
+            unread = CHECKSUM;
         }
+        input.seek_relative(unread as i64)?;
     }
     input.rewind()?;
     Ok(chunks)
 }
 
 fn palette(info: &png::Info, encoding: Encoding) -> Option<Palette> {
+    let colors = info.palette.as_ref().map(|rgb| rgb.to_vec());
     let transparency = info.trns.as_ref().map(|alpha| alpha.to_vec());
-    let (levels, colors) =
-        (1usize << info.bit_depth as u8, info.palette.as_ref().map(|rgb| rgb.to_vec()));
+    let levels = 1usize << info.bit_depth as u8;
     let pixels: Vec<Vec<u8>> = match (info.color_type, &colors) {
         (ColorType::Indexed, Some(colors)) => {
-            let alpha =
-                |i: usize| transparency.as_ref().map(|alpha| alpha.get(i).copied().unwrap_or(255));
-            colors
-                .chunks_exact(3)
-                .enumerate()
-                .map(|(i, rgb)| rgb.iter().copied().chain(alpha(i)).collect())
-                .collect()
+            let alpha = |i: usize| Some(transparency.as_ref()?.get(i).copied().unwrap_or(255));
+            let pixel = |(i, rgb): (usize, &[u8])| rgb.iter().copied().chain(alpha(i)).collect();
+            colors.chunks_exact(3).take(levels).enumerate().map(pixel).collect()
         }
         (ColorType::Grayscale, None) if levels < 256 && transparency.is_none() => {
             (0..levels).map(|level| vec![(level * 255 / (levels - 1)) as u8]).collect()
         }
         _ => return None,
     };
-    let index_of = pixels
-        .into_iter()
-        .take(levels)
-        .enumerate()
-        .rev()
-        .map(|(i, pixel)| (pixel, i as u8))
-        .collect();
+    // Of equal entries the first is used.
+    let index_of = pixels.into_iter().enumerate().rev().map(|(i, pixel)| (pixel, i as u8));
     Some(Palette {
         color_type: info.color_type,
         depth: info.bit_depth,
         colors,
         transparency,
         encoding,
-        index_of,
+        index_of: index_of.collect(),
     })
+}
+
+impl Palette {
+    /// Rows of `width` pixels as packed indices.
+    fn pack(&self, pixels: &[u8], width: usize) -> Vec<u8> {
+        let pixels = pixels.chunks(self.encoding.channels);
+        let indices: Vec<u8> = pixels.map(|pixel| self.index_of[pixel]).collect();
+        indices.chunks(width).flat_map(|row| pack_bits(row, self.depth as usize)).collect()
+    }
 }
 
 struct Scanlines<'a> {
     reader: png::Reader<Input<'a>>,
     scalar: Scalar,
+    rows_left: usize,
 }
 
 impl Rows for Scanlines<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> Result<()> {
         let row_bytes = self.reader.output_line_size(self.reader.info().width).unwrap_or(1);
         for row in bytes.chunks_exact_mut(row_bytes) {
-            self.reader
-                .read_row(row)
-                .map_err(damaged)?
-                .ok_or_else(|| damaged("rows are missing"))?;
+            if self.reader.read_row(row).map_err(damaged)?.is_none() {
+                return Err(damaged("rows are missing"));
+            }
+            self.rows_left -= 1;
+        }
+        // Only a read past the last row checks the last chunk's checksum.
+        if self.rows_left == 0 {
+            self.reader.read_row(&mut []).map_err(damaged)?;
         }
         self.scalar.swap_bytes(bytes);
         Ok(())
@@ -168,47 +187,28 @@ pub(super) fn write(out: &mut dyn Sink, header: &Header, pull: Pull) -> io::Resu
     let plain = Style::default();
     let style = if let super::Style::Png(style) = &header.style { style } else { &plain };
     let palette = style.palette.as_ref().filter(|_| style.use_palette);
-    let Encoding { scalar, channels, .. } = header.encoding;
-    let colors = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba];
-    let depth = if scalar == Scalar::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
-
-    let mut encoder = png::Encoder::new(out, header.shape[0] as u32, header.shape[1] as u32);
-    encoder.set_color(palette.map_or(colors[channels - 1], |palette| palette.color_type));
-    encoder.set_depth(palette.map_or(depth, |palette| palette.depth));
-    let mut writer = encoder.write_header()?;
-    // The palette is written here rather than by the encoder, since it must follow the others.
-    let tables =
-        palette.into_iter().flat_map(|p| [(b"PLTE", &p.colors), (b"tRNS", &p.transparency)]);
-    let tables = tables.filter_map(|(name, data)| Some((name, data.as_ref()?)));
-    for (name, data) in style.chunks.iter().map(|(name, data)| (name, data)).chain(tables) {
-        writer.write_chunk(ChunkType(*name), data)?;
-    }
+    let mut writer = write_header(out, header, &style.chunks, palette)?;
 
     let level = if style.compact { 9 } else { 2 };
+    let step = if palette.is_some() { 1 } else { header.encoding.stride() };
     let (mut above, mut checksum) = (Vec::new(), 1);
     writer.write_chunk(IDAT, &[0x78, 0x01])?;
     for rows in header.batches(header.row_count()) {
         let mut bytes = pull(rows)?;
-        scalar.swap_bytes(&mut bytes);
+        header.encoding.scalar.swap_bytes(&mut bytes);
         if let Some(palette) = palette {
-            let indices: Vec<u8> =
-                bytes.chunks(channels).map(|pixel| palette.index_of[pixel]).collect();
-            let rows = indices.chunks(header.shape[0]);
-            bytes = rows.flat_map(|row| pack_bits(row, palette.depth as usize)).collect();
+            bytes = palette.pack(&bytes, header.shape[0]);
         }
-        let (row_bytes, step) =
-            (bytes.len() / rows, palette.map_or(header.encoding.stride(), |_| 1));
+        let row_bytes = bytes.len() / rows;
         above.resize(row_bytes, 0);
         let stripe = (STRIPE / row_bytes).max(1) * row_bytes;
         let compress = |(i, rows): (usize, &[u8])| {
-            let above =
-                if i == 0 { &above[..] } else { &bytes[i * stripe - row_bytes..i * stripe] };
+            let above = if i == 0 { &above } else { &bytes[i * stripe - row_bytes..i * stripe] };
             let filtered = filter(rows, above, step);
             Ok((deflate(&filtered, level)?, adler32(1, &filtered), filtered.len()))
         };
-        let stripes: io::Result<Vec<_>> =
-            bytes.chunks(stripe).enumerate().par_map(compress).collect();
-        for (data, part_checksum, len) in stripes? {
+        let stripes = bytes.chunks(stripe).enumerate().par_map(compress);
+        for (data, part_checksum, len) in stripes.collect::<io::Result<Vec<_>>>()? {
             writer.write_chunk(IDAT, &data)?;
             checksum = adler32_combine(checksum, part_checksum, len as u64);
         }
@@ -219,14 +219,36 @@ pub(super) fn write(out: &mut dyn Sink, header: &Header, pull: Pull) -> io::Resu
     Ok(writer.finish()?)
 }
 
+/// Writes all that precedes the pixels.
+fn write_header<'a>(
+    out: &'a mut dyn Sink,
+    header: &Header,
+    chunks: &[Chunk],
+    palette: Option<&Palette>,
+) -> io::Result<png::Writer<&'a mut dyn Sink>> {
+    let Encoding { scalar, channels, .. } = header.encoding;
+    let colors = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba];
+    let depth = if scalar == Scalar::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
+    let mut encoder = png::Encoder::new(out, header.shape[0] as u32, header.shape[1] as u32);
+    encoder.set_color(palette.map_or(colors[channels - 1], |palette| palette.color_type));
+    encoder.set_depth(palette.map_or(depth, |palette| palette.depth));
+    let mut writer = encoder.write_header()?;
+    for (name, data) in chunks {
+        writer.write_chunk(ChunkType(*name), data)?;
+    }
+    // The palette is written here rather than by the encoder, since it must follow the others.
+    if let Some(Palette { colors, transparency, .. }) = palette {
+        colors.iter().try_for_each(|data| writer.write_chunk(PLTE, data))?;
+        transparency.iter().try_for_each(|data| writer.write_chunk(tRNS, data))?;
+    }
+    Ok(writer)
+}
+
 /// Compresses to whole bytes without ending the stream, so that stripes can follow each other.
 fn deflate(bytes: &[u8], level: u32) -> io::Result<Vec<u8>> {
     let mut out = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 64);
-    Compress::new(Compression::new(level), false).compress_vec(
-        bytes,
-        &mut out,
-        FlushCompress::Sync,
-    )?;
+    let mut compressor = Compress::new(Compression::new(level), false);
+    compressor.compress_vec(bytes, &mut out, FlushCompress::Sync)?;
     Ok(out)
 }
 
@@ -240,14 +262,21 @@ vectorised! {
             let (first, rest) = out[1..].split_at_mut(step);
             (0..step).for_each(|i| first[i] = row[i].wrapping_sub(above[i]));
             let before = row.iter().zip(above);
-            for ((out, (&left, &corner)), (&own, &up)) in rest.iter_mut().zip(before).zip(row[step..].iter().zip(&above[step..])) {
-                let [to_left, to_up] = [up, left].map(|other| i16::from(other) - i16::from(corner));
-                let (to_corner, to_left, to_up) = ((to_left + to_up).abs(), to_left.abs(), to_up.abs());
-                let other = if to_up <= to_corner { up } else { corner };
-                *out = own.wrapping_sub(if to_left <= to_up.min(to_corner) { left } else { other });
+            let here = row[step..].iter().zip(&above[step..]);
+            for ((out, (&left, &corner)), (&own, &up)) in rest.iter_mut().zip(before).zip(here) {
+                *out = own.wrapping_sub(paeth(left, up, corner));
             }
             above = row;
         }
         out
     }
+}
+
+/// The neighbour that is nearest to `left + up - corner`.
+#[inline(always)]
+fn paeth(left: u8, up: u8, corner: u8) -> u8 {
+    let [to_left, to_up] = [up, left].map(|other| i16::from(other) - i16::from(corner));
+    let [to_corner, to_left, to_up] = [to_left + to_up, to_left, to_up].map(i16::abs);
+    let other = if to_up <= to_corner { up } else { corner };
+    if to_left <= to_up.min(to_corner) { left } else { other }
 }

@@ -1,14 +1,20 @@
 //! JPEG, BMP, TGA and WebP, which the `image` crate handles as whole images.
 
-use super::{Decoded, Header, ImageFormat, Input, Opened, Pull, Reading, Sink, damaged};
+use super::codec::{Decoded, Input, Opened, Pull, damaged};
+use super::{Header, ImageFormat, Reading, Sink, Style};
 use crate::error::{Result, bail};
 use crate::formats::{Encoding, Scalar};
+use image::codecs::bmp::BmpDecoder;
 use image::codecs::jpeg::JpegEncoder;
+use image::codecs::webp::WebPEncoder;
 use image::metadata::Orientation;
-use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageReader};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageEncoder, ImageError, ImageReader};
 use std::io::{self, Cursor, Read};
 
 const JPEG_QUALITY: u8 = 95;
+
+/// No byte of a JPEG's blocks, or of the runs in a BMP or a TGA, holds more pixels.
+const MOST_PIXELS_A_BYTE: u64 = 1024;
 
 fn codec(format: ImageFormat) -> image::ImageFormat {
     match format {
@@ -34,39 +40,83 @@ pub(super) fn open<'a>(
 ) -> Result<Opened<'a>> {
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes).map_err(damaged)?;
-    let mut probe = decoder(&bytes, format)?;
-    let ((width, height), color) = (probe.dimensions(), probe.color_type());
-    let turn = probe
-        .orientation()
-        .ok()
-        .filter(|_| !reading.as_texture)
-        .unwrap_or(Orientation::NoTransforms);
-    drop(probe);
-
-    let sideways = matches!(turn.to_exif(), 5..=8);
-    let [width, height] =
-        if sideways { [height, width] } else { [width, height] }.map(|size| size as usize);
-    let header = Header::plain(
-        [width, height, 1],
-        Encoding::color(Scalar::U8, color.channel_count().into()),
-    );
-    // Runs and blocks bound what a byte can hold; the JPEG decoder would paint the rest gray.
-    let too_short = format != ImageFormat::Webp && header.pixel_count() > 1024 * len;
-    let last_marker = |code: u8| memchr::memmem::rfind(&bytes, &[0xff, code]);
-    if too_short
-        || (format == ImageFormat::Jpeg
-            && last_marker(0xd9) < memchr::memmem::find(&bytes, &[0xff, 0xda]))
-    {
-        bail!("the file is cut short: it ends before its {width} x {height} pixels do");
+    if format == ImageFormat::Webp && !webp_chunks_fit(&bytes) {
+        bail!("the file is cut short: a chunk reaches beyond its end");
     }
+    let mut probe = decoder(&bytes, format)?;
+    let color = probe.color_type();
     if color.bytes_per_pixel() != color.channel_count() {
         bail!("only 8 bits a channel are read from this format; save the image as PNG");
+    }
+    let turn = probe.orientation().ok().filter(|_| !reading.as_texture);
+    let turn = turn.unwrap_or(Orientation::NoTransforms);
+    let (mut width, mut height) = probe.dimensions();
+    if matches!(turn.to_exif(), 5..=8) {
+        std::mem::swap(&mut width, &mut height);
+    }
+    // A profile for CMYK does not describe the RGB that is decoded.
+    let profile = probe.icc_profile().ok().flatten().filter(|it| it.get(16..20) != Some(b"CMYK"));
+    drop(probe);
+
+    let is_gray_bmp = format == ImageFormat::Bmp && has_gray_palette(&bytes);
+    let channels = if is_gray_bmp { 1 } else { color.channel_count().into() };
+    let header = Header {
+        shape: [width as usize, height as usize, 1],
+        encoding: Encoding::color(Scalar::U8, channels),
+        style: profile.map_or(Style::Plain, Style::Profile),
+    };
+    let is_short = format != ImageFormat::Webp && header.pixel_count() > MOST_PIXELS_A_BYTE * len;
+    // The JPEG decoder would paint what is missing gray.
+    if is_short || (format == ImageFormat::Jpeg && !jpeg_ends(&bytes)) {
+        bail!("the file is cut short: it ends before its {width} x {height} pixels do");
     }
     Ok(Decoded::opened(header, move || {
         let mut image = DynamicImage::from_decoder(decoder(&bytes, format)?).map_err(damaged)?;
         image.apply_orientation(turn);
-        Ok(image.into_bytes())
+        let pixels = image.into_bytes();
+        let step = color.channel_count().into();
+        Ok(if is_gray_bmp { pixels.into_iter().step_by(step).collect() } else { pixels })
     }))
+}
+
+/// BMP has no other way to store gray, and the decoder makes RGB of it.
+fn has_gray_palette(bytes: &[u8]) -> bool {
+    let is_gray = |[red, green, blue]: &[u8; 3]| red == green && green == blue;
+    let decoder = BmpDecoder::new(Cursor::new(bytes));
+    decoder.is_ok_and(|it| it.get_palette().is_some_and(|palette| palette.iter().all(is_gray)))
+}
+
+/// Whether the end marker follows the first scan. A thumbnail before that has markers of its own.
+fn jpeg_ends(bytes: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xda;
+    const END_OF_IMAGE: u8 = 0xd9;
+    let mut rest = &bytes[2..];
+    loop {
+        let skipped = match *rest {
+            [0xff, START_OF_SCAN, ..] => {
+                return memchr::memmem::find(rest, &[0xff, END_OF_IMAGE]).is_some();
+            }
+            [0xff, 0xc0..=0xfe, high, low, ..] => 2 + usize::from(u16::from_be_bytes([high, low])),
+            // Fill bytes, or the litter that decoders pass over.
+            _ => 1,
+        };
+        let Some(after) = rest.get(skipped..) else { return false };
+        rest = after;
+    }
+}
+
+/// The decoder sets aside as much memory as a chunk of metadata claims.
+fn webp_chunks_fit(bytes: &[u8]) -> bool {
+    let declared = Scalar::U32.read(&bytes[4..], false) as usize;
+    let mut rest = bytes.get(12..bytes.len().min(declared.saturating_add(8))).unwrap_or_default();
+    while let [_, _, _, _, a, b, c, d, data @ ..] = rest {
+        let size = u32::from_le_bytes([*a, *b, *c, *d]) as usize;
+        if size > data.len() {
+            return false;
+        }
+        rest = data.get(size.next_multiple_of(2)..).unwrap_or_default();
+    }
+    true
 }
 
 pub(super) fn write(
@@ -75,12 +125,14 @@ pub(super) fn write(
     header: &Header,
     pull: Pull,
 ) -> io::Result<()> {
-    let (bytes, [width, height, _]) =
-        (pull(header.row_count())?, header.shape.map(|size| size as u32));
-    let color = [ColorType::L8, ColorType::La8, ColorType::Rgb8, ColorType::Rgba8]
-        [header.encoding.channels - 1];
+    let bytes = pull(header.row_count())?;
+    let [width, height, _] = header.shape.map(|size| size as u32);
+    let colors = [ColorType::L8, ColorType::La8, ColorType::Rgb8, ColorType::Rgba8];
+    let color = colors[header.encoding.channels - 1];
     let written = match format {
-        ImageFormat::Jpeg => JpegEncoder::new_with_quality(out, JPEG_QUALITY).encode(
+        ImageFormat::Jpeg => with_profile(JpegEncoder::new_with_quality(out, JPEG_QUALITY), header)
+            .write_image(&bytes, width, height, color.into()),
+        ImageFormat::Webp => with_profile(WebPEncoder::new_lossless(out), header).write_image(
             &bytes,
             width,
             height,
@@ -88,7 +140,15 @@ pub(super) fn write(
         ),
         _ => image::write_buffer_with_format(&mut out, &bytes, width, height, color, codec(format)),
     };
-    written.map_err(|error| {
-        if let ImageError::IoError(cause) = error { cause } else { io::Error::other(error) }
+    written.map_err(|error| match error {
+        ImageError::IoError(cause) => cause,
+        other => io::Error::other(other),
     })
+}
+
+fn with_profile<E: ImageEncoder>(mut encoder: E, header: &Header) -> E {
+    if let Style::Profile(profile) = &header.style {
+        encoder.set_icc_profile(profile.clone()).expect("JPEG and WebP hold a profile");
+    }
+    encoder
 }

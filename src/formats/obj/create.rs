@@ -6,88 +6,120 @@ use crate::formats::export::Export;
 use crate::formats::{Attribute, Field, Site, Target};
 use crate::surface::Wrap;
 use rustc_hash::FxHashMap;
-use std::fmt::Write as _;
+use std::fmt;
 use std::io::{self, Write};
 
 pub(in crate::formats) fn create(export: &mut Export, target: &mut Target) -> Result<()> {
-    let mut colors = 0;
-    export.keep_attributes(|attribute| {
-        colors += usize::from(attribute.field.encoding.is_color);
-        (attribute.field.encoding.is_color && colors == 1)
-            || (attribute.is_geometry() && attribute.site == Site::Vertex)
+    let mut has_colors = false;
+    export.keep_attributes(|found| match found.field.encoding.is_color {
+        true => !std::mem::replace(&mut has_colors, true),
+        false => found.site == Site::Vertex && found.has_directions(),
     });
     export.move_to_vertices(|_| true, false);
-    export.keep_maps(|place, slot| place == 0 || SLOTS.iter().any(|known| known.0 == slot));
+    export.keep_maps(|slot| keyword(slot).is_some());
+    export.keep_wraps(|wrap| wrap == [Wrap::Repeat; 2] || wrap == [Wrap::Clamp; 2]);
 
-    let library = (!export.used_images().is_empty()).then(|| target.companion(".mtl"));
+    let library = (!export.write_images(target)?.is_empty()).then(|| target.companion(".mtl"));
     if let Some(name) = &library {
         target.write_beside(name, materials(export).as_bytes())?;
-        for image in export.used_images().into_iter().map(|image| &export.images[image]) {
-            target.write_beside(&image.name, &image.bytes)?;
-        }
     }
-    target.staging.write(target.path, |out| geometry(export, library.as_deref(), out))
+    let find = |test: fn(&Attribute) -> bool| {
+        export.attributes.iter().find(|found| test(found)).map(|found| &found.field)
+    };
+    let colors = find(|found| found.field.encoding.is_color);
+    let normals = find(Attribute::is_geometry);
+    target.staging.write(target.path, |out| {
+        library.iter().try_for_each(|name| writeln!(out, "mtllib {name}"))?;
+        write_vertices(export, colors, normals, out)?;
+        let uv_numbers = write_uvs(&export.uvs, out)?;
+        write_faces(export, &uv_numbers, normals.is_some(), library.is_some(), out)
+    })
+}
+
+fn keyword(slot: &str) -> Option<&'static str> {
+    SLOTS.iter().find(|(known, _)| *known == slot).map(|(_, keywords)| keywords[0])
 }
 
 fn materials(export: &Export) -> String {
     let mut text = String::new();
     for material in &export.materials {
-        let _ = writeln!(text, "newmtl {}\nKd 1 1 1", material.name);
-        for (slot, image) in &material.maps {
-            let keyword = SLOTS.iter().find(|known| known.0 == slot).unwrap_or(&SLOTS[0]).1[0];
-            let clamp = if material.wrap == [Wrap::Clamp; 2] { " -clamp on" } else { "" };
-            let _ = writeln!(text, "{keyword}{clamp} {}", export.images[*image].name);
+        text += &format!("newmtl {}\nKd 1 1 1\n", material.name);
+        let clamp = if material.wrap == [Wrap::Clamp; 2] { " -clamp on" } else { "" };
+        for map in &material.maps {
+            let keyword = keyword(&map.slot).expect("other slots have been dropped");
+            text += &format!("{keyword}{clamp} {}\n", export.images[map.image].name);
         }
     }
     text
 }
 
-fn geometry(export: &Export, library: Option<&str>, out: &mut impl Write) -> io::Result<()> {
-    let find = |test: fn(&Attribute) -> bool| {
-        export.attributes.iter().find(|found| test(found)).map(|found| &found.field)
-    };
-    let (mesh, colors, normals) =
-        (&export.mesh, find(|found| found.field.encoding.is_color), find(Attribute::is_geometry));
-    // A number that came from a float is printed as one, in half the digits.
-    let short =
-        |x: f64| if f64::from(x as f32) == x { (x as f32).to_string() } else { x.to_string() };
-    library.iter().try_for_each(|name| writeln!(out, "mtllib {name}"))?;
-    for (v, position) in mesh.positions().iter().enumerate() {
-        write!(out, "v {}", position.map(short).join(" "))?;
-        for [red, green, blue, _] in colors.map(|colors| colors.display_color(v)).into_iter() {
+/// Prints a number that came from a float as one, in half the digits.
+struct Short(f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let float = self.0 as f32;
+        if f64::from(float) == self.0 { float.fmt(f) } else { self.0.fmt(f) }
+    }
+}
+
+fn write_vertices(
+    export: &Export,
+    colors: Option<&Field>,
+    normals: Option<&Field>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    for (v, position) in export.mesh.positions().iter().enumerate() {
+        let [x, y, z] = position.map(Short);
+        write!(out, "v {x} {y} {z}")?;
+        if let Some([red, green, blue, _]) = colors.map(|colors| colors.display_color(v)) {
             write!(out, " {red:.6} {green:.6} {blue:.6}")?;
         }
         writeln!(out)?;
     }
-    for Field { planes, .. } in normals.iter() {
-        (0..planes[0].len()).try_for_each(|v| {
-            writeln!(out, "vn {}", [0, 1, 2].map(|i| short(planes[i].get(v))).join(" "))
-        })?;
-    }
-    let (mut numbers, mut corner_uvs) = (FxHashMap::default(), Vec::new());
-    for &[u, v] in &export.uvs {
-        let (is_usable, count) = ((u + v).is_finite(), numbers.len());
-        corner_uvs.push(
-            is_usable.then(|| *numbers.entry([u.to_bits(), v.to_bits()]).or_insert(count + 1)),
-        );
-        if numbers.len() > count {
-            writeln!(out, "vt {} {}", short(u), short(1.0 - v))?;
+    let Some(normals) = normals else { return Ok(()) };
+    (0..normals.len()).try_for_each(|v| {
+        let [x, y, z] = [0, 1, 2].map(|axis| Short(normals.planes[axis].get(v)));
+        writeln!(out, "vn {x} {y} {z}")
+    })
+}
+
+/// Writes each distinct UV once, and gives each corner's number if it has a UV.
+fn write_uvs(uvs: &[[f64; 2]], out: &mut impl Write) -> io::Result<Vec<Option<usize>>> {
+    let (mut numbers, mut of_corners) = (FxHashMap::default(), Vec::new());
+    for &[u, v] in uvs {
+        let new = numbers.len() + 1;
+        let number = || *numbers.entry([u, v].map(f64::to_bits)).or_insert(new);
+        of_corners.push((u + v).is_finite().then(number));
+        if numbers.len() == new {
+            writeln!(out, "vt {} {}", Short(u), Short(1.0 - v))?;
         }
     }
-    let mut material = None;
-    for (face, corners) in mesh.faces().enumerate() {
-        let own = export.face_materials.get(face).filter(|_| library.is_some());
-        if let Some(&own) = own.filter(|_| std::mem::replace(&mut material, own) != own) {
-            writeln!(out, "usemtl {}", export.materials[own as usize].name)?;
+    Ok(of_corners)
+}
+
+fn write_faces(
+    export: &Export,
+    uv_numbers: &[Option<usize>],
+    with_normals: bool,
+    with_materials: bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut current = None;
+    // Other programs refuse a whole file for one face of fewer than three corners.
+    for (face, corners) in export.mesh.faces().enumerate().filter(|(_, face)| face.len() >= 3) {
+        if with_materials && current != Some(export.face_materials[face]) {
+            let material = *current.insert(export.face_materials[face]);
+            writeln!(out, "usemtl {}", export.materials[material as usize].name)?;
         }
         write!(out, "f")?;
         for corner in corners {
-            let v = mesh.corners()[corner] + 1;
-            match (corner_uvs.get(corner).copied().flatten(), normals) {
-                (Some(uv), Some(_)) => write!(out, " {v}/{uv}/{v}")?,
-                (Some(uv), None) => write!(out, " {v}/{uv}")?,
-                (None, Some(_)) => write!(out, " {v}//{v}")?,
-                (None, None) => write!(out, " {v}")?,
+            let v = export.mesh.corners()[corner] + 1;
+            match (uv_numbers.get(corner).copied().flatten(), with_normals) {
+                (Some(uv), true) => write!(out, " {v}/{uv}/{v}")?,
+                (Some(uv), false) => write!(out, " {v}/{uv}")?,
+                (None, true) => write!(out, " {v}//{v}")?,
+                (None, false) => write!(out, " {v}")?,
             }
         }
         writeln!(out)?;

@@ -4,8 +4,11 @@
 //! and its place in the text. Materials go through tobj.
 
 mod create;
+mod materials;
 mod mtl;
+mod parse;
 mod read;
+mod relink;
 mod scan;
 mod write;
 
@@ -21,13 +24,17 @@ pub(super) struct Document {
     text: Text,
     /// Where each `v` statement starts.
     vertex_starts: Vec<usize>,
-    /// Which of the numbers of a coloured vertex is red.
-    red: usize,
-    /// The runs of ZBrush polypaint, 8 hex digits a vertex, if that is where the colours are.
-    polypaint: Vec<Range<usize>>,
+    colors: Colors,
     libraries: Vec<mtl::Library>,
-    /// Where each `usemtl` statement starts, and its material.
-    material_uses: Vec<(usize, u32)>,
+}
+
+/// Where an OBJ has its vertex colours, or would have them.
+#[derive(Debug)]
+enum Colors {
+    /// In the `v` statements, after `red` other numbers.
+    Inline { red: usize },
+    /// In runs of ZBrush polypaint, 8 hex digits a vertex.
+    Polypaint(Vec<Range<usize>>),
 }
 
 /// Each slot with its keyword, and with further keywords that programs use for it.

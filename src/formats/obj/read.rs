@@ -1,10 +1,10 @@
-//! Reads OBJ geometry and vertex colours.
+//! Joins the parsed parts of an OBJ into a mesh, its colours and its materials.
 
-use super::scan::{Scanner, parts};
-use super::{Document, mtl};
+use super::parse::{MaterialUse, NORMAL, Part, UV, VERTEX, parse};
+use super::{Colors, Document, materials};
 use crate::error::{Result, bail};
 use crate::formats::field::white_of_floats;
-use crate::formats::model::{Contents, NORMAL};
+use crate::formats::model::{self, Contents};
 use crate::formats::text::{self, Text};
 use crate::formats::{Attribute, COLOR, Encoding, Field, Limits, Plane, Scalar, Site};
 use crate::graph::NONE;
@@ -13,180 +13,29 @@ use crate::surface::Mesh;
 use std::ops::Range;
 use std::path::Path;
 
-/// How many `v`, `vt` and `vn` statements there are.
-type Counts = [usize; 3];
-
-const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
-
-/// What one part of the text holds. Indices are the whole file's, from 0.
-#[derive(Default)]
-struct Part {
-    positions: Vec<[f64; 3]>,
-    vertex_starts: Vec<usize>,
-    /// The numbers after each position, NaN where there are fewer than four. Empty if none has any.
-    further: Vec<[f64; 4]>,
-    /// The most numbers that a vertex has after its position.
-    most_further: usize,
-    uvs: Vec<[f64; 2]>,
-    normals: Vec<[f64; 3]>,
-    /// For each corner, its vertex, UV and normal. The last two are empty if no corner has one.
-    corners: [Vec<u32>; 3],
-    face_sizes: Vec<u32>,
-    /// Each `usemtl`: how many faces of this part precede it, where it starts, and its name.
-    uses: Vec<(usize, usize, Range<usize>)>,
-    libraries: Vec<Range<usize>>,
-    polypaint: Vec<Range<usize>>,
-    extras: Vec<&'static str>,
-}
-
-fn kind(keyword: &[u8]) -> Option<usize> {
-    match keyword {
-        [b'v' | b'V'] => Some(0),
-        [b'v' | b'V', b't' | b'T'] => Some(1),
-        [b'v' | b'V', b'n' | b'N'] => Some(2),
-        _ => None,
-    }
-}
-
-fn count(bytes: &[u8], part: Range<usize>) -> Counts {
-    let (mut scanner, mut counts) = (Scanner::new(bytes, part.start), [0; 3]);
-    while scanner.at < part.end {
-        kind(scanner.keyword()).inspect(|&kind| counts[kind] += 1);
-        scanner.next_statement();
-    }
-    counts
-}
-
-/// Reads numbers into `values` until the statement or the room ends, and counts them.
-#[inline(always)]
-fn numbers(scanner: &mut Scanner, values: &mut [f64]) -> Result<usize> {
-    for (count, value) in values.iter_mut().enumerate() {
-        if !scanner.has_word() {
-            return Ok(count);
+pub(in crate::formats) fn read(
+    bytes: Vec<u8>,
+    path: &Path,
+    limits: Limits,
+    with_normals: bool,
+) -> Result<(Contents, Document)> {
+    let text = Text::decode(bytes)?;
+    let parts = parse(&text, limits, with_normals)?;
+    let mut contents = Contents { mesh: mesh(&parts, limits)?.into(), ..Contents::default() };
+    contents.texturing.uv_sets.extend(uvs(&parts));
+    let normals = normals(&parts).map(|field| Attribute::new(model::NORMAL, Site::Corner, field));
+    contents.attributes.extend(normals);
+    let colors = add_colors(&text, &parts, &mut contents)?;
+    for &extra in parts.iter().flat_map(|part| &part.extras) {
+        if !contents.extras.iter().any(|known| known == extra) {
+            contents.extras.push(extra.into());
         }
-        let start = scanner.at;
-        let quick = fast_float2::parse_partial(&scanner.bytes[start..])
-            .ok()
-            .inspect(|(_, len)| scanner.at += len);
-        *value = match quick.filter(|_| scanner.at_word_end()) {
-            Some((value, _)) => value,
-            None => {
-                scanner.at = start;
-                text::parse_number(scanner.keyword())?
-            }
-        };
     }
-    Ok(values.len())
-}
-
-impl Part {
-    /// `seen` counts the statements so far, and `total` those in the file.
-    fn statement(
-        &mut self,
-        scanner: &mut Scanner,
-        seen: &mut Counts,
-        total: Counts,
-        with_normals: bool,
-    ) -> Result<()> {
-        let (start, keyword) = (scanner.at, scanner.keyword());
-        let mut values = [f64::NAN; 7];
-        let is = |name: &str| keyword.eq_ignore_ascii_case(name.as_bytes());
-        match kind(keyword).inspect(|&kind| seen[kind] += 1) {
-            Some(0) => {
-                let count = numbers(scanner, &mut values)?;
-                let [x, y, z, further @ ..] = values;
-                match count {
-                    ..3 => bail!("a vertex needs three coordinates, and this has {count}"),
-                    5 => bail!(
-                        "a vertex has five numbers, which are neither 'x y z w' nor 'x y z r g b'"
-                    ),
-                    6.. => {
-                        self.further.resize(self.positions.len(), [f64::NAN; 4]);
-                        self.further.push(further);
-                        self.most_further = self.most_further.max(count - 3);
-                    }
-                    _ => {}
-                }
-                self.positions.push([x, y, z]);
-                self.vertex_starts.push(start);
-            }
-            Some(1) => match numbers(scanner, &mut values[..2])? {
-                0 => bail!("a texture coordinate has no numbers"),
-                count => self.uvs.push([values[0], 1.0 - if count == 2 { values[1] } else { 0.0 }]),
-            },
-            Some(_) if with_normals => {
-                numbers(scanner, &mut values[..3])?;
-                self.normals.push([values[0], values[1], values[2]]);
-            }
-            Some(_) => {}
-            None if is("f") => self.face(scanner, *seen, total, with_normals)?,
-            None if is("usemtl") => self.uses.push((self.face_sizes.len(), start, scanner.rest())),
-            None if is("mtllib") => self.libraries.push(scanner.rest()),
-            None if scanner.bytes[scanner.at.min(scanner.bytes.len())..].starts_with(b"#MRGB ") => {
-                self.polypaint.extend(Scanner::new(scanner.bytes, scanner.at + 5).word());
-            }
-            None => {
-                let known = [
-                    ("o", "object names"),
-                    ("g", "groups"),
-                    ("l", "lines"),
-                    ("surf", "free-form surfaces"),
-                ];
-                let extra =
-                    known.into_iter().find(|(keyword, _)| is(keyword)).map(|(_, extra)| extra);
-                self.extras.extend(extra.filter(|extra| !self.extras.contains(extra)));
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn face(
-        &mut self,
-        scanner: &mut Scanner,
-        seen: Counts,
-        total: Counts,
-        with_normals: bool,
-    ) -> Result<()> {
-        let first = self.corners[0].len();
-        while scanner.has_word() {
-            let (start, corner) = (scanner.at, self.corners[0].len());
-            for kind in 0..3 {
-                // Some programs write 0 for "none" where the format wants nothing.
-                if let Some(index) =
-                    scanner.integer().filter(|&index| kind == 0 || (index != 0 && total[kind] > 0))
-                {
-                    let from_zero = if index < 0 { seen[kind] as i64 + index } else { index - 1 };
-                    if from_zero as u64 >= total[kind] as u64 {
-                        bail!(
-                            "the {} index {index} is out of range: there are {}, numbered from 1",
-                            KINDS[kind],
-                            total[kind]
-                        );
-                    } else if kind < 2 || with_normals {
-                        self.corners[kind].resize(corner, NONE);
-                        self.corners[kind].push(from_zero as u32);
-                    }
-                }
-                if scanner.peek() != b'/' {
-                    break;
-                }
-                scanner.at += 1;
-            }
-            if !scanner.at_word_end() || self.corners[0].len() == corner {
-                bail!(
-                    "{} is not a corner of a face",
-                    text::quote(Scanner::new(scanner.bytes, start).keyword())
-                );
-            }
-        }
-        let size = self.corners[0].len() - first;
-        if size < 3 && scanner.at >= scanner.bytes.len() {
-            bail!("the file is cut short in the middle of a face");
-        }
-        self.face_sizes.push(size as u32);
-        Ok(())
-    }
+    let lines: Vec<_> = parts.iter().flat_map(|part| part.libraries.clone()).collect();
+    let uses = material_uses(&parts);
+    let libraries = materials::load(&text, path, &lines, &uses, &mut contents)?;
+    let vertex_starts = concat(&parts, |part| &part.vertex_starts);
+    Ok((contents, Document { text, vertex_starts, colors, libraries }))
 }
 
 /// Joins one vector of every part, each padded with `blank` to the length that `len` gives.
@@ -212,139 +61,94 @@ fn concat<T: Copy + Default + Send + Sync>(
     join(parts, &of, |part| of(part).len(), T::default())
 }
 
-fn parse(text: &Text, limits: Limits, with_normals: bool) -> Result<Vec<Part>> {
-    let ranges = parts(&text.bytes, text.start());
-    let mut counts: Vec<Counts> =
-        ranges.iter().par_map(|range| count(&text.bytes, range.clone())).collect();
-    let mut total = [0; 3];
-    for counts in &mut counts {
-        let own = std::mem::replace(counts, total);
-        total = [0, 1, 2].map(|kind| total[kind] + own[kind]);
-    }
-    limits.check_elements(total[0] as u64, "vertices")?;
-    let parse_part = |(range, mut seen): (Range<usize>, Counts)| {
-        let (mut part, mut scanner) = (Part::default(), Scanner::new(&text.bytes, range.start));
-        while scanner.at < range.end {
-            let start = scanner.at;
-            part.statement(&mut scanner, &mut seen, total, with_normals)
-                .map_err(|error| (start, error))?;
-            scanner.next_statement();
-        }
-        Ok(part)
-    };
-    // The first error in the file is the one reported, whichever thread meets it.
-    let parts: Result<Vec<Part>, _> = ranges.into_iter().zip(counts).par_map(parse_part).collect();
-    let parts = parts.map_err(|(start, error)| text.locate(start, error))?;
-    if total[0] == 0 {
-        bail!("this is not an OBJ mesh: it has no 'v' line");
-    }
-    Ok(parts)
-}
-
-pub(in crate::formats) fn read(
-    bytes: Vec<u8>,
-    path: &Path,
-    limits: Limits,
-    with_normals: bool,
-) -> Result<(Contents, Document)> {
-    let text = Text::decode(bytes)?;
-    let parts = parse(&text, limits, with_normals)?;
+fn mesh(parts: &[Part], limits: Limits) -> Result<Mesh> {
     let sizes = || parts.iter().flat_map(|part| part.face_sizes.iter().copied());
     limits.check_elements(sizes().count() as u64, "faces")?;
-    let starts = || {
-        sizes()
-            .chain([0])
-            .scan(0u32, |at, size| Some(std::mem::replace(at, at.wrapping_add(size))))
-            .collect()
-    };
-    let starts = sizes().any(|size| size != 3).then(starts);
-    let mesh = Mesh::from_corners(
-        concat(&parts, |p| &p.positions),
-        concat(&parts, |p| &p.corners[0]),
-        starts,
-    )?;
+    let starts = sizes().any(|size| size != 3).then(|| {
+        let advance = |at: &mut u32, size| Some(std::mem::replace(at, at.wrapping_add(size)));
+        sizes().chain([0]).scan(0, advance).collect()
+    });
+    let positions = concat(parts, |part| &part.positions);
+    Mesh::from_corners(positions, concat(parts, |part| &part.corners[VERTEX]), starts)
+}
 
-    let mut contents = Contents::default();
-    let per_corner = |kind: usize| {
-        let any = parts.iter().any(|part| !part.corners[kind].is_empty());
-        any.then(|| join(&parts, |part| &part.corners[kind], |part| part.corners[0].len(), NONE))
-    };
-    if let Some(indices) = per_corner(1) {
-        let uvs = concat(&parts, |part| &part.uvs);
-        let uv =
-            |corner: usize| uvs.get(indices[corner] as usize).copied().unwrap_or([f64::NAN; 2]);
-        contents.texturing.uv_sets.push(tabulate(indices.len(), uv));
-    }
-    if let Some(indices) = per_corner(2).filter(|indices| !indices.contains(&NONE)) {
-        let normals = concat(&parts, |part| &part.normals);
-        let field = Field::from_fn(Encoding::numbers(Scalar::F32, 3), indices.len(), &|c, axis| {
-            normals[indices[c] as usize][axis]
-        });
-        contents.attributes.push(Attribute::new(NORMAL, Site::Corner, field));
-    }
+/// Each corner's index of `kind`; `None` if no corner has one.
+fn indices(parts: &[Part], kind: usize) -> Option<Vec<u32>> {
+    let any = parts.iter().any(|part| !part.corners[kind].is_empty());
+    any.then(|| join(parts, |part| &part.corners[kind], |part| part.corners[VERTEX].len(), NONE))
+}
 
-    let (mut polypaint, mut red) =
-        (parts.iter().flat_map(|part| part.polypaint.clone()).collect::<Vec<_>>(), 3);
-    let colors = if parts.iter().any(|part| part.most_further > 0) {
-        polypaint.clear();
-        Some(inline_colors(&parts, &mut red))
-    } else {
-        (!polypaint.is_empty())
-            .then(|| polypaint_colors(&text, &polypaint, mesh.positions().len()))
-            .transpose()?
-    };
-    contents.attributes.extend(colors.map(|field| Attribute::new(COLOR, Site::Vertex, field)));
-    for extra in parts.iter().flat_map(|part| &part.extras) {
-        if !contents.extras.iter().any(|known| known == extra) {
-            contents.extras.push((*extra).into());
-        }
-    }
+fn uvs(parts: &[Part]) -> Option<Vec<[f64; 2]>> {
+    let indices = indices(parts, UV)?;
+    let uvs = concat(parts, |part| &part.uvs);
+    let uv = |corner: usize| uvs.get(indices[corner] as usize).copied().unwrap_or([f64::NAN; 2]);
+    Some(tabulate(indices.len(), uv))
+}
 
+/// The normals, if every corner has one.
+fn normals(parts: &[Part]) -> Option<Field> {
+    let normals = concat(parts, |part| &part.normals);
+    let indices = indices(parts, NORMAL)?;
+    let value = |corner: usize, axis: usize| normals[indices[corner] as usize][axis];
+    let is_complete = indices.iter().all(|&index| (index as usize) < normals.len());
+    is_complete.then(|| Field::from_fn(Encoding::numbers(Scalar::F32, 3), indices.len(), &value))
+}
+
+fn material_uses(parts: &[Part]) -> Vec<MaterialUse> {
     let (mut uses, mut faces) = (Vec::new(), 0);
-    for part in &parts {
-        uses.extend(part.uses.iter().map(|(face, start, name)| {
-            (faces + face, *start, text::name(&text.bytes[name.clone()]))
-        }));
+    for part in parts {
+        for own in &part.uses {
+            uses.push(MaterialUse { first_face: faces + own.first_face, ..own.clone() });
+        }
         faces += part.face_sizes.len();
     }
-    let lines: Vec<_> = parts.iter().flat_map(|part| part.libraries.clone()).collect();
-    let (libraries, material_uses) = mtl::load(&text, path, &lines, &uses, faces, &mut contents)?;
-    contents.mesh = mesh.into();
-    let vertex_starts = concat(&parts, |part| &part.vertex_starts);
-    Ok((contents, Document { text, vertex_starts, red, polypaint, libraries, material_uses }))
+    uses
+}
+
+/// Adds the vertex colours to `contents`, and says where the file has them.
+fn add_colors(text: &Text, parts: &[Part], contents: &mut Contents) -> Result<Colors> {
+    let polypaint: Vec<_> = parts.iter().flat_map(|part| part.polypaint.clone()).collect();
+    let (field, home) = if parts.iter().any(|part| !part.further.is_empty()) {
+        inline_colors(parts)
+    } else if polypaint.is_empty() {
+        return Ok(Colors::Inline { red: 3 });
+    } else {
+        let field = polypaint_colors(text, &polypaint, contents.mesh.positions().len())?;
+        (field, Colors::Polypaint(polypaint))
+    };
+    let mut further = parts.iter().flat_map(|part| part.further.as_flattened());
+    if further.any(|&tone| tone < -0.25) {
+        let note = "some vertex colours are negative: the numbers after x y z may be normals";
+        contents.notes.push(note.into());
+    }
+    contents.attributes.push(Attribute::new(COLOR, Site::Vertex, field));
+    Ok(home)
 }
 
 /// Seven numbers are `x y z r g b a`, unless a constant 1 in fourth place shows `x y z w r g b`.
-fn inline_colors(parts: &[Part], red: &mut usize) -> Field {
+fn inline_colors(parts: &[Part]) -> (Field, Colors) {
     let all = || parts.iter().flat_map(|part| &part.further).filter(|further| !further[0].is_nan());
-    let mut channels = if all().any(|further| further[3].is_nan()) { 3 } else { 4 };
-    if channels == 4
-        && all().all(|further| further[0] == 1.0)
-        && all().any(|further| further[3] != 1.0)
-    {
-        (*red, channels) = (4, 3);
-    }
+    let channels = if all().next().is_none() || all().any(|further| further[3].is_nan()) {
+        0..3
+    } else if all().all(|further| further[0] == 1.0) && all().any(|further| further[3] != 1.0) {
+        1..4
+    } else {
+        0..4
+    };
     let plane = |channel: usize| {
-        let mut values = vec![0.0; parts.iter().map(|part| part.positions.len()).sum()];
-        split(&mut values, parts.iter().map(|part| part.positions.len()))
-            .into_iter()
-            .zip(parts)
-            .par_each(|(values, part)| {
-                let value = |v: usize| {
-                    part.further.get(v).map_or(f64::NAN, |further| further[*red - 3 + channel])
-                };
-                values.iter_mut().enumerate().for_each(|(v, slot)| *slot = value(v));
-            });
+        let lengths = || parts.iter().map(|part| part.positions.len());
+        let mut values = vec![0.0; lengths().sum()];
+        split(&mut values, lengths()).into_iter().zip(parts).par_each(|(values, part)| {
+            for (v, value) in values.iter_mut().enumerate() {
+                *value = part.further.get(v).map_or(f64::NAN, |further| further[channel]);
+            }
+        });
         Plane::from(values)
     };
-    let planes: Vec<Plane> = (0..channels).map(plane).collect();
-    Field {
-        encoding: Encoding {
-            white: white_of_floats(&planes[..3]),
-            ..Encoding::color(Scalar::F64, channels)
-        },
-        planes,
-    }
+    let planes: Vec<Plane> = channels.clone().map(plane).collect();
+    let white = white_of_floats(&planes[..3]);
+    let encoding = Encoding { white, ..Encoding::color(Scalar::F64, planes.len()) };
+    (Field { encoding, planes }, Colors::Inline { red: 3 + channels.start })
 }
 
 /// Each vertex has two hex digits of mask, then six of colour.

@@ -42,10 +42,8 @@ impl<'a> Scanner<'a> {
     /// Whether only blanks follow the backslash here.
     #[cold]
     fn continues(&self) -> bool {
-        self.bytes[self.at + 1..]
-            .iter()
-            .find(|&&byte| byte != b' ' && byte != b'\t')
-            .is_none_or(|byte| b"\r\n".contains(byte))
+        let mut rest = self.bytes[self.at + 1..].iter().filter(|byte| !b" \t\x0c".contains(byte));
+        rest.next().is_none_or(|byte| b"\r\n".contains(byte))
     }
 
     #[inline(always)]
@@ -71,9 +69,8 @@ impl<'a> Scanner<'a> {
     /// The rest of the line, trimmed. Names may hold spaces and `#`.
     pub fn rest(&mut self) -> Range<usize> {
         self.has_word();
-        let (start, end) = (self.at, line_end(self.bytes, self.at));
-        self.at = start + self.bytes[start..end].trim_ascii_end().len();
-        start..self.at
+        let line = &self.bytes[self.at..line_end(self.bytes, self.at)];
+        self.at..self.at + line.trim_ascii_end().len()
     }
 
     /// Moves to the start of the next statement.
@@ -102,7 +99,9 @@ impl<'a> Scanner<'a> {
             value = value.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
             self.at += 1;
         }
-        (1..=18).contains(&(self.at - start)).then_some(if negative { -value } else { value })
+        // More digits may have wrapped around, and are out of any range.
+        let value = if self.at - start > 18 { i64::MAX } else { value };
+        (self.at > start).then_some(if negative { -value } else { value })
     }
 }
 

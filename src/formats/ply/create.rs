@@ -1,145 +1,178 @@
-//! Writes a new binary PLY, with textures as MeshLab names them.
+//! Writes a new PLY, in the form that most programs read.
 
 use super::header::Property;
 use super::new_properties;
 use crate::error::Result;
 use crate::formats::export::Export;
-use crate::formats::{COLOR, Encoding, Plane, Scalar, Site, Target};
+use crate::formats::{COLOR, Encoding, Scalar, Site, Target, number};
+use crate::surface::Wrap;
+use ply_rs_bw::ply::Encoding::{Ascii, BinaryLittleEndian};
 use ply_rs_bw::ply::{self, DefaultElement, ElementDef};
 use ply_rs_bw::writer::Writer;
-use std::io::Write;
+use std::io::{self, Write};
 
-/// A property, and what pushes its values for one row.
-type Column<'a> = (Property, Box<dyn Fn(usize, &mut dyn FnMut(f64)) + 'a>);
+/// Pushes a property's numbers for one row. A list's first number is its length.
+type Numbers<'a> = Box<dyn Fn(usize, &mut dyn FnMut(f64)) + 'a>;
 
-fn scalar<'a>(name: &str, scalar: Scalar, value: impl Fn(usize) -> f64 + 'a) -> Column<'a> {
-    (
-        Property { name: name.into(), scalar, length: None },
-        Box::new(move |row, push| push(value(row))),
-    )
+struct Column<'a> {
+    property: Property,
+    numbers: Numbers<'a>,
+}
+
+impl<'a> Column<'a> {
+    fn single(property: Property, value: impl Fn(usize) -> f64 + 'a) -> Self {
+        Self { property, numbers: Box::new(move |row, push| push(value(row))) }
+    }
+}
+
+struct Table<'a> {
+    site: Site,
+    count: usize,
+    columns: Vec<Column<'a>>,
 }
 
 pub(in crate::formats) fn create(export: &mut Export, target: &mut Target) -> Result<()> {
-    export.keep_maps(|place, _| place == 0);
-    export
-        .keep_attributes(|attribute| !(attribute.is_geometry() && attribute.site == Site::Corner));
-    export.move_to_vertices(|attribute| attribute.site == Site::Corner, false);
-    // Other programs read one set of colours, as bytes.
-    if let Some(main) = export
-        .attributes
-        .iter_mut()
-        .find(|found| found.field.encoding.is_color && found.name.starts_with("COLOR_"))
-    {
-        main.name = COLOR.into();
-    }
-    for colors in export.attributes.iter_mut().filter(|found| found.field.encoding.is_color) {
-        colors.field = colors.field.recolor(Encoding::color(
-            Scalar::U8,
-            3 + usize::from(colors.field.encoding.has_alpha()),
-        ));
-    }
+    export.keep_maps(|_| false);
+    export.keep_wraps(|wrap| wrap == [Wrap::Repeat; 2]);
+    export.keep_attributes(|found| !(found.is_geometry() && found.site == Site::Corner));
+    // MeshLab reads lists of UVs on triangles only.
+    let has_polygons = !export.mesh.is_triangular();
+    let vertex_uvs = export.move_to_vertices(|found| found.site == Site::Corner, has_polygons);
+    make_colors_usual(export);
 
-    let (images, export) = (export.used_images(), &*export);
+    let images = export.write_images(target)?;
     let mut header = ply::Header::new();
-    header.encoding = ply::Encoding::BinaryLittleEndian;
-    for image in images.iter().map(|&image| &export.images[image]) {
-        target.write_beside(&image.name, &image.bytes)?;
-        header.comments.push(format!("TextureFile {}", image.name));
+    // trimesh reads faces of several sizes from text only.
+    let as_text = export.mesh.faces().any(|face| face.len() != export.mesh.face(0).len());
+    header.encoding = if as_text { Ascii } else { BinaryLittleEndian };
+    let comment = |&image: &usize| format!("TextureFile {}", export.images[image].name);
+    header.comments.extend(images.iter().map(comment));
+    let mut tables = vec![vertices(export, &vertex_uvs), faces(export, &images), edges(export)];
+    tables.retain(|table| table.count > 0 || table.site == Site::Vertex);
+    for table in &mut tables {
+        table.add_attributes(export);
+        header.elements.insert(table.site.name().into(), table.definition());
     }
-    let mut elements = [
-        (Site::Vertex, export.mesh.positions().len(), vertex_columns(export)),
-        (Site::Face, export.mesh.face_count(), face_columns(export, &images)),
-        (
-            Site::Edge,
-            export.wires.len(),
-            (0..2)
-                .map(|end| {
-                    scalar(&format!("vertex{}", end + 1), Scalar::I32, move |e| {
-                        export.wires[e][end].into()
-                    })
-                })
-                .collect(),
-        ),
-    ];
-    for (site, count, columns) in
-        elements.iter_mut().filter(|(site, count, _)| *count > 0 || *site == Site::Vertex)
-    {
-        for attribute in export.attributes.iter().filter(|attribute| attribute.site == *site) {
-            let (names, stored) = new_properties(attribute);
-            for (mut name, plane) in names.into_iter().zip(&attribute.field.planes) {
-                while columns.iter().any(|(property, _)| property.name == name) {
-                    name.push('_');
-                }
-                columns.push(scalar(&name, stored, |row| Plane::get(plane, row)));
-            }
-        }
-        let mut element = ElementDef::new(site.name().into());
-        element.count = *count;
-        element.properties.extend(
-            columns.iter().map(|(property, _)| (property.name.clone(), property.definition())),
-        );
-        header.elements.insert(element.name.clone(), element);
-    }
-
     target.staging.write(target.path, |out| {
         Writer::<DefaultElement>::new().write_header(out, &header)?;
-        let mut bytes = Vec::new();
-        for (row, columns) in elements
-            .iter()
-            .flat_map(|(_, count, columns)| (0..*count).map(move |row| (row, columns)))
-        {
-            bytes.clear();
-            for (property, values) in columns {
-                // A list's first number is its length.
-                let mut length = property.length;
-                values(row, &mut |value| {
-                    length.take().unwrap_or(property.scalar).push(value, &mut bytes, false)
-                });
-            }
-            out.write_all(&bytes)?;
-        }
-        Ok(())
+        tables.iter().try_for_each(|table| table.write(as_text, out))
     })
 }
 
-fn vertex_columns(export: &Export) -> Vec<Column<'_>> {
+/// Other programs read one set of colours, as bytes called red, green and blue.
+fn make_colors_usual(export: &mut Export) {
+    let all_colors = export.attributes.iter_mut().filter(|found| found.field.encoding.is_color);
+    for (place, colors) in all_colors.enumerate() {
+        let channels = 3 + usize::from(colors.field.encoding.has_alpha());
+        colors.field = colors.field.recolor(Encoding::color(Scalar::U8, channels));
+        if place == 0 {
+            colors.name = COLOR.into();
+        }
+    }
+}
+
+impl<'a> Table<'a> {
+    fn add_attributes(&mut self, export: &'a Export) {
+        for attribute in export.attributes.iter().filter(|found| found.site == self.site) {
+            let properties = new_properties(attribute);
+            for (mut property, plane) in properties.into_iter().zip(&attribute.field.planes) {
+                while self.columns.iter().any(|column| column.property.name == property.name) {
+                    property.name.push('_');
+                }
+                self.columns.push(Column::single(property, |row| plane.get(row)));
+            }
+        }
+    }
+
+    fn definition(&self) -> ElementDef {
+        let mut element = ElementDef::new(self.site.name().into());
+        element.count = self.count;
+        for Column { property, .. } in &self.columns {
+            element.properties.insert(property.name.clone(), property.definition());
+        }
+        element
+    }
+
+    fn write(&self, as_text: bool, out: &mut impl Write) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        for row in 0..self.count {
+            bytes.clear();
+            for Column { property, numbers } in &self.columns {
+                let mut length = property.length;
+                numbers(row, &mut |value| {
+                    let scalar = length.take().unwrap_or(property.scalar);
+                    if as_text {
+                        bytes.extend((!bytes.is_empty()).then_some(b' '));
+                        number::spell(scalar.nearest(value), scalar, b"", &mut bytes);
+                    } else {
+                        scalar.push(value, &mut bytes, false);
+                    }
+                });
+            }
+            bytes.extend(as_text.then_some(b'\n'));
+            out.write_all(&bytes)?;
+        }
+        Ok(())
+    }
+}
+
+fn vertices<'a>(export: &'a Export, uvs: &'a [[f64; 2]]) -> Table<'a> {
     let positions = export.mesh.positions();
     // Floats are the custom, unless they would move a vertex by a millionth of the model's size.
     let [low, high] = export.mesh.bounds();
     let moves = |&x: &f64| (Scalar::F32.nearest(x) - x).abs() > 1e-6 * (high - low).norm();
     let stored = if positions.as_flattened().iter().any(moves) { Scalar::F64 } else { Scalar::F32 };
-    (0..3).map(|axis| scalar(["x", "y", "z"][axis], stored, move |v| positions[v][axis])).collect()
+    let column = |(axis, name): (usize, &str)| {
+        Column::single(Property::new(name, stored), move |v| positions[v][axis])
+    };
+    let mut columns: Vec<_> = ["x", "y", "z"].into_iter().enumerate().map(column).collect();
+    for (axis, name) in ["s", "t"].into_iter().enumerate().filter(|_| !uvs.is_empty()) {
+        let value = move |v: usize| stored_uv(uvs[v])[axis];
+        columns.push(Column::single(Property::new(name, Scalar::F32), value));
+    }
+    Table { site: Site::Vertex, count: positions.len(), columns }
 }
 
-fn face_columns<'a>(export: &'a Export, images: &'a [usize]) -> Vec<Column<'a>> {
+fn faces<'a>(export: &'a Export, images: &'a [usize]) -> Table<'a> {
     let mesh = &*export.mesh;
-    let length =
-        Some(if mesh.faces().any(|face| face.len() > 127) { Scalar::I32 } else { Scalar::U8 });
-    let indices = move |face: usize, push: &mut dyn FnMut(f64)| {
+    let length = if mesh.faces().any(|face| face.len() > 255) { Scalar::I32 } else { Scalar::U8 };
+    let list = |name: &str, scalar, numbers| Column {
+        property: Property { length: Some(length), ..Property::new(name, scalar) },
+        numbers,
+    };
+    let indices: Numbers = Box::new(|face, push| {
         push(mesh.face(face).len() as f64);
         mesh.corners()[mesh.face(face)].iter().for_each(|&v| push(v.into()));
-    };
-    let uvs = move |face: usize, push: &mut dyn FnMut(f64)| {
+    });
+    let uvs: Numbers = Box::new(|face, push| {
         push(2.0 * mesh.face(face).len() as f64);
-        let flipped = export.uvs[mesh.face(face)].iter().flat_map(|&[u, v]| [u, 1.0 - v]);
-        flipped.for_each(|x| push(if x.is_finite() { x } else { 0.0 }));
-    };
-    let image = move |face: usize| {
+        export.uvs[mesh.face(face)].iter().copied().flat_map(stored_uv).for_each(push);
+    });
+    let image = |face: usize| {
         let map = export.materials[export.face_materials[face] as usize].maps.first();
-        map.and_then(|map| images.binary_search(&map.1).ok()).map_or(-1.0, |number| number as f64)
+        let number = map.and_then(|map| images.binary_search(&map.image).ok());
+        number.map_or(-1.0, |number| number as f64)
     };
-    let mut columns: Vec<Column> = vec![(
-        Property { name: "vertex_indices".into(), scalar: Scalar::I32, length },
-        Box::new(indices),
-    )];
-    if !export.uvs.is_empty() {
-        columns.push((
-            Property { name: "texcoord".into(), scalar: Scalar::F32, length },
-            Box::new(uvs),
-        ));
+
+    let mut columns = vec![list("vertex_indices", Scalar::I32, indices)];
+    if !export.uvs.is_empty() && mesh.is_triangular() {
+        columns.push(list("texcoord", Scalar::F32, uvs));
     }
     if !images.is_empty() && (0..mesh.face_count()).any(|face| image(face) != 0.0) {
-        columns.push(scalar("texnumber", Scalar::I32, image));
+        columns.push(Column::single(Property::new("texnumber", Scalar::I32), image));
     }
-    columns
+    Table { site: Site::Face, count: mesh.face_count(), columns }
+}
+
+fn edges(export: &Export) -> Table<'_> {
+    let column = |(end, name): (usize, &str)| {
+        Column::single(Property::new(name, Scalar::I32), move |e| export.wires[e][end].into())
+    };
+    let columns = ["vertex1", "vertex2"].into_iter().enumerate().map(column).collect();
+    Table { site: Site::Edge, count: export.wires.len(), columns }
+}
+
+/// From the image's bottom left. PLY has no way to say that a face has no UVs.
+fn stored_uv([u, v]: [f64; 2]) -> [f64; 2] {
+    [u, 1.0 - v].map(|x| if x.is_finite() { x } else { 0.0 })
 }

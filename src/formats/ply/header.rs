@@ -19,12 +19,16 @@ const TYPES: [(ScalarType, Scalar); 8] = [
     (ScalarType::Double, Scalar::F64),
 ];
 
+pub(super) const VERTICES: &[&str] = &["vertex", "vertices"];
+pub(super) const EDGES: &[&str] = &["edge", "edges"];
+
 /// Far more than any file has; rows are visited property by property.
 const MOST_PROPERTIES: usize = 1 << 12;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Header {
-    pub encoding: Encoding,
+    /// Always set once the header is parsed.
+    encoding: Option<Encoding>,
     pub elements: Vec<Element>,
     /// The names after `comment TextureFile`.
     pub textures: Vec<Range<usize>>,
@@ -56,12 +60,13 @@ pub(super) struct Property {
 impl Element {
     /// The first property with one of `names`, in any letter case.
     pub fn find(&self, names: &[&str], is_list: bool) -> Option<usize> {
-        let named = |name: &&str| {
-            self.properties
-                .iter()
-                .position(|p| p.name.eq_ignore_ascii_case(name) && p.length.is_some() == is_list)
+        let position = |name: &&str| {
+            let is_it = |property: &Property| {
+                property.name.eq_ignore_ascii_case(name) && property.length.is_some() == is_list
+            };
+            self.properties.iter().position(is_it)
         };
-        names.iter().find_map(named)
+        names.iter().find_map(position)
     }
 
     /// The properties of the first of `sets` that is complete.
@@ -74,18 +79,21 @@ impl Element {
 }
 
 impl Property {
+    /// A property with one value a row.
+    pub fn new(name: &str, scalar: Scalar) -> Self {
+        Self { name: name.into(), scalar, length: None }
+    }
+
     pub fn definition(&self) -> PropertyDef {
         let named = |scalar| {
-            TYPES
-                .iter()
-                .find(|(_, found)| *found == scalar)
-                .map_or(ScalarType::Double, |t| t.0.clone())
+            let known = TYPES.iter().find(|(_, found)| *found == scalar);
+            known.map_or(ScalarType::Double, |(named, _)| named.clone())
         };
-        let list = |length| PropertyType::List(named(length), named(self.scalar));
-        PropertyDef::new(
-            self.name.clone(),
-            self.length.map_or(PropertyType::Scalar(named(self.scalar)), list),
-        )
+        let data_type = match self.length {
+            Some(length) => PropertyType::List(named(length), named(self.scalar)),
+            None => PropertyType::Scalar(named(self.scalar)),
+        };
+        PropertyDef::new(self.name.clone(), data_type)
     }
 
     /// Its header line, without the line end.
@@ -102,94 +110,94 @@ impl Property {
 impl Header {
     pub fn parse(text: &Text) -> Result<Self> {
         let bytes = &text.bytes;
-        let mut header = Self {
-            encoding: Encoding::Ascii,
-            elements: Vec::new(),
-            textures: Vec::new(),
-            elements_start: 0,
-            end_line: 0,
-            body: 0,
-        };
-        let mut lines =
-            text.lines().filter(|line| bytes[line.clone()].iter().any(|&byte| byte > b' '));
+        let has_word = |line: &Range<usize>| text::words(bytes, line.clone()).next().is_some();
+        let mut lines = text.lines().filter(has_word);
         if !lines.next().is_some_and(|line| bytes[line].trim_ascii().eq_ignore_ascii_case(b"ply")) {
             bail!("this is not a PLY file: it does not start with 'ply'");
         }
-        let mut has_format = false;
+        let mut header = Self::default();
         for line in lines {
             let spans: Vec<_> = text::words(bytes, line.clone()).take(64).collect();
-            let words: Vec<_> = spans.iter().map(|span| text::name(&bytes[span.clone()])).collect();
             let after = text::next_line(bytes, line.end);
-            let malformed = || {
-                text.locate(
-                    line.start,
-                    Error::data(format_args!(
-                        "cannot understand {}",
-                        text::quote(&bytes[line.clone()])
-                    )),
-                )
-            };
-            match (words[0].to_lowercase().as_str(), &words[1..]) {
-                ("format", rest) => {
-                    let name = rest.first().map(|word| word.to_lowercase()).unwrap_or_default();
-                    header.encoding = parse_tidy(&name, "").ok_or_else(malformed)?.encoding;
-                    has_format = true;
-                }
-                ("element", [name @ .., count]) if !name.is_empty() => {
-                    if header.elements.is_empty() {
-                        header.elements_start = line.start;
-                    }
-                    let (count, count_word) =
-                        (count.parse().map_err(|_| malformed())?, spans[spans.len() - 1].clone());
-                    header.elements.push(Element {
-                        name: name.join(" ").to_lowercase(),
-                        count,
-                        count_word,
-                        end: after,
-                        properties: Vec::new(),
-                    });
-                }
-                ("property", rest) => {
-                    let element = header.elements.last_mut().ok_or_else(malformed)?;
-                    element.properties.push(parse_property(rest).ok_or_else(malformed)?);
-                    element.end = after;
-                    if element.properties.len() > MOST_PROPERTIES {
-                        bail!(
-                            "the element '{}' has more than {MOST_PROPERTIES} properties",
-                            element.name
-                        );
-                    }
-                }
-                ("element", _) => return Err(malformed()),
-                ("comment", [key, _, ..]) if key.eq_ignore_ascii_case("texturefile") => {
-                    header.textures.push(spans[2].start..spans[spans.len() - 1].end);
-                }
-                ("end_header", _) if has_format => {
-                    header.end_line = line.start;
-                    // A binary row may start with a line feed, which then is not the header's.
-                    header.body =
-                        if text.newline() == "\r" { bytes.len().min(line.end + 1) } else { after };
-                    return Ok(header);
-                }
-                ("end_header", _) => bail!("the header has no 'format' line"),
-                // Comments, and the bare remarks that some programs leave.
-                _ => {}
+            if !bytes[spans[0].clone()].eq_ignore_ascii_case(b"end_header") {
+                let read = header.read_line(bytes, line.start..after, &spans);
+                read.map_err(|error| text.locate(line.start, error))?;
+                continue;
+            } else if header.encoding.is_none() {
+                bail!("the header has no 'format' line");
             }
+            header.end_line = line.start;
+            // A binary row may start with a line feed, which then is not the header's.
+            header.body = if text.newline() == "\r" { after.min(line.end + 1) } else { after };
+            return Ok(header);
         }
         bail!("the file is cut short: its header has no 'end_header' line")
     }
 
+    /// Takes in `bytes[line]`, which includes its line end and has its words at `spans`.
+    fn read_line(
+        &mut self,
+        bytes: &[u8],
+        line: Range<usize>,
+        spans: &[Range<usize>],
+    ) -> Result<()> {
+        let words: Vec<_> = spans.iter().map(|span| text::name(&bytes[span.clone()])).collect();
+        let last = spans[spans.len() - 1].clone();
+        let malformed = || {
+            let shown = text::quote(bytes[line.clone()].trim_ascii());
+            Error::data(format_args!("cannot understand {shown}"))
+        };
+        match (words[0].to_lowercase().as_str(), &words[1..]) {
+            ("format", [name, ..]) => {
+                let parsed = parse_tidy(&name.to_lowercase(), "").ok_or_else(malformed)?;
+                self.encoding = Some(parsed.encoding);
+            }
+            ("element", [name @ .., count]) if !name.is_empty() => {
+                if self.elements.is_empty() {
+                    self.elements_start = line.start;
+                }
+                self.elements.push(Element {
+                    name: name.join(" ").to_lowercase(),
+                    count: count.parse().map_err(|_| malformed())?,
+                    count_word: last,
+                    end: line.end,
+                    properties: Vec::new(),
+                });
+            }
+            ("property", rest) => {
+                let element = self.elements.last_mut().ok_or_else(malformed)?;
+                if element.properties.len() == MOST_PROPERTIES {
+                    bail!("an element may have at most {MOST_PROPERTIES} properties");
+                }
+                element.properties.push(parse_property(rest).ok_or_else(malformed)?);
+                element.end = line.end;
+            }
+            ("format" | "element", _) => return Err(malformed()),
+            ("comment" | "obj_info", [key, _, ..]) if is_texture_key(key) => {
+                self.textures.push(spans[2].start..last.end);
+            }
+            // Comments, and the bare remarks that some programs leave.
+            _ => {}
+        }
+        Ok(())
+    }
+
     pub fn is_text(&self) -> bool {
-        self.encoding == Encoding::Ascii
+        self.encoding == Some(Encoding::Ascii)
     }
 
     pub fn is_big_endian(&self) -> bool {
-        self.encoding == Encoding::BinaryBigEndian
+        self.encoding == Some(Encoding::BinaryBigEndian)
     }
 
+    /// The first element with one of `names`.
     pub fn find(&self, names: &[&str]) -> Option<usize> {
         self.elements.iter().position(|element| names.contains(&element.name.as_str()))
     }
+}
+
+fn is_texture_key(word: &str) -> bool {
+    word.replace(['_', ':'], "").eq_ignore_ascii_case("texturefile")
 }
 
 fn parse_tidy(format: &str, lines: &str) -> Option<ply_rs_bw::ply::Header> {
@@ -199,8 +207,9 @@ fn parse_tidy(format: &str, lines: &str) -> Option<ply_rs_bw::ply::Header> {
 
 /// The types go to ply-rs under a plain name, since real names hold brackets, dots and spaces.
 fn parse_property(words: &[String]) -> Option<Property> {
-    let (types, name) =
-        words.split_at_checked(if words.first()?.eq_ignore_ascii_case("list") { 3 } else { 1 })?;
+    let is_list = words.first()?.eq_ignore_ascii_case("list");
+    let (types, name) = words.split_at_checked(if is_list { 3 } else { 1 })?;
+    let name = Some(name.join(" ")).filter(|name| !name.is_empty())?;
     // ply-rs lacks the 64-bit integers that NumPy-based writers use.
     let wide = |word: &String| match word.to_lowercase().as_str() {
         "int64" | "long" => Some(Scalar::I64),
@@ -216,5 +225,8 @@ fn parse_property(words: &[String]) -> Option<Property> {
         PropertyType::Scalar(item) => (None, scalar(item, &types[0])?),
         PropertyType::List(length, item) => (scalar(length, &types[1]), scalar(item, &types[2])?),
     };
-    (!name.is_empty()).then(|| Property { name: name.join(" "), scalar, length })
+    // Programs that declare colours as `char` fill them up to 255 all the same.
+    let is_tone = ["red", "green", "blue", "alpha"].contains(&name.to_lowercase().as_str());
+    let scalar = if is_tone && scalar == Scalar::I8 { Scalar::U8 } else { scalar };
+    Some(Property { name, scalar, length })
 }

@@ -2,17 +2,22 @@
 
 mod create;
 mod header;
+mod plan;
 mod read;
 mod rows;
+mod table;
 mod write;
 
 pub(super) use create::create;
 pub(super) use read::read;
 
 use super::text::Text;
-use super::{Attribute, Scalar};
-use header::Header;
+use super::{Attribute, COLOR, Scalar};
+use header::{Header, Property};
 use rows::Extent;
+
+/// In a texture's name, MeshLab writes this for the model's own name.
+const OWN_NAME: &str = "<this>";
 
 /// A PLY file, and where its parts lie.
 #[derive(Debug)]
@@ -36,25 +41,23 @@ struct Home {
     properties: Vec<usize>,
 }
 
-/// The names and the type of the properties for a new attribute.
-fn new_properties(attribute: &Attribute) -> (Vec<String>, Scalar) {
+/// The properties for a new attribute, one for each channel.
+fn new_properties(attribute: &Attribute) -> Vec<Property> {
     let encoding = attribute.field.encoding;
-    let name =
-        super::text::safe_word(&attribute.name).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    let name =
-        if name.starts_with(|c: char| c.is_ascii_digit()) { format!("_{name}") } else { name };
-    let names = match (attribute.name.as_str(), encoding.channels) {
-        (super::COLOR, count @ 3..) => {
-            ["red", "green", "blue", "alpha"][..count].iter().map(|&name| name.into()).collect()
-        }
-        (super::model::NORMAL, 3) => ["nx", "ny", "nz"].map(String::from).into(),
-        (_, 1) => vec![name],
-        (_, count) => (0..count).map(|channel| format!("{name}_{channel}")).collect(),
-    };
     let scalar = match encoding.scalar {
         Scalar::Bool => Scalar::U8,
         Scalar::I64 | Scalar::U64 => Scalar::F64,
         other => other,
     };
-    (names, scalar)
+    let mut word = attribute.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if !word.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
+        word.insert(0, '_');
+    }
+    let name = |channel: usize| match encoding.channels {
+        3.. if attribute.name == COLOR => ["red", "green", "blue", "alpha"][channel].into(),
+        _ if attribute.is_geometry() => ["nx", "ny", "nz"][channel].into(),
+        1 => word.clone(),
+        _ => format!("{word}_{channel}"),
+    };
+    (0..encoding.channels).map(|channel| Property::new(&name(channel), scalar)).collect()
 }

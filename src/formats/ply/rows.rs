@@ -1,9 +1,9 @@
 //! The rows of an element. Binary rows of one size are viewed in place; others are walked.
 
-use super::header::{Element, Header};
-use crate::error::{Error, Result, bail};
+use super::header::{Element, Header, Property};
+use crate::error::{Result, bail};
 use crate::formats::text::{self, Text};
-use crate::formats::{Plane, Scalar};
+use crate::formats::{Limits, Plane, Scalar, number};
 use crate::parallel::{BLOCK, Tasks, tabulate};
 use std::ops::Range;
 
@@ -32,7 +32,7 @@ pub(super) struct Cell {
 /// Reads values one after the other, in any encoding.
 #[derive(Clone)]
 pub(super) struct Walker<'a> {
-    pub bytes: &'a [u8],
+    bytes: &'a [u8],
     pub at: usize,
     is_text: bool,
     big_endian: bool,
@@ -57,7 +57,7 @@ impl<'a> Walker<'a> {
         if !self.is_text {
             return Ok((span, scalar.read(word, self.big_endian)));
         }
-        let value = text::parse_number(word)?;
+        let value = number::parse(word)?;
         if !scalar.is_float() && scalar.nearest(value) != value {
             bail!("{} does not fit the declared type {}", text::quote(word), scalar.name());
         }
@@ -75,7 +75,8 @@ impl<'a> Walker<'a> {
                 if length < 0.0 || length.fract() != 0.0 {
                     bail!("a list has the length {length}");
                 }
-                (start, count) = (start.or(Some(span.start)), length as usize);
+                start = start.or(Some(span.start));
+                count = length as usize;
             }
             for _ in 0..count {
                 let (span, value) = self.value(property.scalar)?;
@@ -83,25 +84,28 @@ impl<'a> Walker<'a> {
                 visit(Cell { property: index, span, value });
             }
         }
-        // A row that is a value short or long would silently shift all that follow.
-        let mut rest =
-            self.bytes[self.at..].iter().take_while(|&&byte| byte != b'\n' && byte != b'\r');
-        if self.is_text && rest.find(|&&byte| byte > b' ').is_some_and(|&byte| byte != b'#') {
-            bail!("the row has more or fewer values than the header declares");
-        }
         let row = start.unwrap_or(self.at)..self.at;
         if self.is_text {
-            self.at += self.bytes[self.at..]
-                .iter()
-                .take_while(|&&byte| byte != b'\n' && byte != b'\r')
-                .count();
+            self.finish_line()?;
         }
         Ok(row)
+    }
+
+    /// A row that is a value short or long would silently shift all that follow.
+    #[inline]
+    fn finish_line(&mut self) -> Result<()> {
+        let rest = self.bytes[self.at..].iter().take_while(|&&byte| byte != b'\n' && byte != b'\r');
+        if rest.clone().find(|&&byte| byte > b' ').is_some_and(|&byte| byte != b'#') {
+            bail!("the row has more or fewer values than the header declares");
+        }
+        self.at += rest.count();
+        Ok(())
     }
 }
 
 /// The values of one property, for all rows.
 pub(super) enum Column<'a> {
+    /// `per_row` values at `offset` in each of the file's own `rows`.
     InPlace {
         rows: &'a [u8],
         stride: usize,
@@ -110,10 +114,8 @@ pub(super) enum Column<'a> {
         scalar: Scalar,
         big_endian: bool,
     },
-    Parsed {
-        values: Vec<f64>,
-        starts: Option<Vec<u32>>,
-    },
+    /// For a list, `starts` has each row's first value, then the number of values.
+    Parsed { values: Vec<f64>, starts: Option<Vec<u32>> },
 }
 
 impl Column<'_> {
@@ -176,12 +178,9 @@ impl Column<'_> {
             };
             return tabulate(rows.len() / stride, triangle).into_flattened();
         }
-        let index = |value: f64| {
-            if value.fract() == 0.0 && value < 4e9 {
-                value.max(-2e9) as i64 as u32
-            } else {
-                i32::MAX as u32
-            }
+        let index = |value: f64| match value as i64 {
+            whole @ -0x8000_0000..=0xffff_ffff if whole as f64 == value => whole as u32,
+            _ => i32::MAX as u32,
         };
         tabulate(self.len(), |i| index(self.get(i)))
     }
@@ -193,61 +192,79 @@ pub(super) fn read<'a>(
     header: &Header,
     element: &Element,
     start: usize,
+    limits: Limits,
 ) -> Result<(Extent, Vec<Column<'a>>)> {
-    let (bytes, Element { name, count, properties, .. }) = (&text.bytes[..], element);
-    let smallest = |p: &super::header::Property| {
-        if header.is_text() { 2 } else { p.length.unwrap_or(p.scalar).size() }
+    check_room(header, element, text.bytes.len() - start)?;
+    limits.check_elements(element.count as u64, &format!("'{}' rows", element.name))?;
+    let Some(uniform) = uniform(&text.bytes, header, element, start) else {
+        return walk(text, header, element, start);
     };
-    let (needed, left) =
-        (count.saturating_mul(properties.iter().map(smallest).sum()), bytes.len() - start);
+    let bytes = start..start + element.count * uniform.stride;
+    let column = |(property, &(offset, per_row)): (&Property, _)| Column::InPlace {
+        rows: &text.bytes[bytes.clone()],
+        stride: uniform.stride,
+        offset,
+        per_row,
+        scalar: property.scalar,
+        big_endian: header.is_big_endian(),
+    };
+    let columns = element.properties.iter().zip(&uniform.cells).map(column).collect();
+    Ok((Extent { bytes, uniform: Some(uniform) }, columns))
+}
+
+/// Refuses an element that cannot fit into the `left` bytes, before any memory is spent on it.
+fn check_room(header: &Header, element: &Element, left: usize) -> Result<()> {
+    let Element { name, count, properties, .. } = element;
+    let smallest = |property: &Property| match header.is_text() {
+        true => "0 ".len(),
+        false => property.length.unwrap_or(property.scalar).size(),
+    };
+    let needed = count.saturating_mul(properties.iter().map(smallest).sum());
+    // The last number of a text needs nothing after it.
     if needed > left + usize::from(header.is_text()) {
         bail!(
-            "the file is cut short: the header promises {count} '{name}' rows, which need {needed} bytes or more, and {left} are left"
+            "the file is cut short: the header promises {count} '{name}' rows, \
+             which need {needed} bytes or more, and {left} are left"
         );
     }
-    if let Some(uniform) = uniform(bytes, header, element, start) {
-        let (stride, big_endian) = (uniform.stride, header.is_big_endian());
-        let extent = start..start + count * stride;
-        let column =
-            |(property, &(offset, per_row)): (&super::header::Property, _)| Column::InPlace {
-                rows: &bytes[extent.clone()],
-                stride,
-                offset,
-                per_row,
-                scalar: property.scalar,
-                big_endian,
-            };
-        let columns = properties.iter().zip(&uniform.cells).map(column).collect();
-        return Ok((Extent { bytes: extent, uniform: Some(uniform) }, columns));
-    }
+    Ok(())
+}
 
-    let mut walker = Walker::new(bytes, header, start);
+/// Reads rows of text, or of several sizes, value by value.
+fn walk<'a>(
+    text: &Text,
+    header: &Header,
+    element: &Element,
+    start: usize,
+) -> Result<(Extent, Vec<Column<'a>>)> {
+    let Element { name, count, properties, .. } = element;
+    let mut walker = Walker::new(&text.bytes, header, start);
     let mut values: Vec<Vec<f64>> = vec![Vec::new(); properties.len()];
-    let mut starts: Vec<_> =
-        properties.iter().map(|property| property.length.map(|_| vec![0])).collect();
-    for row in 0..if properties.is_empty() { 0 } else { *count } {
+    let mut starts: Vec<_> = properties.iter().map(|it| it.length.map(|_| vec![0])).collect();
+    let rows = if properties.is_empty() { 0 } else { *count };
+    for row in 0..rows {
         if let Err(error) = walker.row(element, |cell| values[cell.property].push(cell.value)) {
-            let error: Error = error.at(format_args!("{name} {row} of {count}"));
-            return Err(if header.is_text() {
-                text.locate(walker.at.saturating_sub(1), error)
-            } else {
-                error
-            });
+            let error = error.at(format_args!("{name} {row} of {count}"));
+            let place = walker.at.saturating_sub(1);
+            return Err(if header.is_text() { text.locate(place, error) } else { error });
         }
         for (starts, values) in starts.iter_mut().zip(&values) {
             starts.iter_mut().for_each(|starts| starts.push(values.len() as u32));
         }
     }
     crate::graph::check_count(values.iter().map(Vec::len).max().unwrap_or(0), "list items")?;
-    let columns =
-        values.into_iter().zip(starts).map(|(values, starts)| Column::Parsed { values, starts });
-    Ok((Extent { bytes: start..walker.at, uniform: None }, columns.collect()))
+    let column = |(values, starts)| Column::Parsed { values, starts };
+    let columns = values.into_iter().zip(starts).map(column).collect();
+    Ok((Extent { bytes: start..walker.at, uniform: None }, columns))
 }
 
 /// The layout of the first row, if every list has that row's length in all rows.
 fn uniform(bytes: &[u8], header: &Header, element: &Element, start: usize) -> Option<Uniform> {
+    if header.is_text() || element.count == 0 {
+        return None;
+    }
     let (mut stride, mut cells, mut lengths) = (0, Vec::new(), Vec::new());
-    for property in element.properties.iter().filter(|_| !header.is_text() && element.count > 0) {
+    for property in &element.properties {
         let mut count = 1;
         if let Some(scalar) = property.length {
             let stored = bytes.get(start + stride..start + stride + scalar.size())?;

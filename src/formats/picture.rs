@@ -1,0 +1,151 @@
+//! What a name in a model stands for: an image, or a set of UDIM tiles.
+
+use super::images::{Reading, RowReader, foreign_extension};
+use super::{ImageFormat, Limits, files, text};
+use crate::error::{Result, bail};
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(super) const UDIM: &str = "<UDIM>";
+/// What stands for the tile's number in a name. The last has the form `u1_v1`.
+const TOKENS: [&str; 4] = [UDIM, "<udim>", "%(UDIM)d", "<UVTILE>"];
+/// Some programs name the first tile instead.
+pub(super) const FIRST_TILE: &str = "1001";
+/// Twenty rows of ten tiles.
+const TILES: RangeInclusive<u32> = 1001..=1200;
+
+/// Where an image's bytes are.
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    File(PathBuf),
+    Embedded(Arc<[u8]>),
+    /// With the reason.
+    Missing(String),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tile {
+    /// Its UDIM number, if the picture has several tiles.
+    pub number: Option<u32>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Picture {
+    pub name: String,
+    /// The folder that the name is relative to.
+    pub folder: PathBuf,
+    /// At least one.
+    pub tiles: Vec<Tile>,
+}
+
+impl Origin {
+    pub fn file(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+
+    fn head(&self) -> Cow<'_, [u8]> {
+        match self {
+            Self::File(path) => files::read_head(path).unwrap_or_default().into(),
+            Self::Embedded(bytes) => Cow::Borrowed(bytes),
+            Self::Missing(_) => Cow::Borrowed(&[]),
+        }
+    }
+
+    /// The format, if it is one that is read. TGA has no signature, so the name must agree.
+    pub fn format(&self) -> Option<ImageFormat> {
+        let is_tga = self.file().is_some_and(|path| files::extension(path) == "tga");
+        ImageFormat::sniff(&self.head()).filter(|&format| format != ImageFormat::Tga || is_tga)
+    }
+
+    /// The extension of an image that is not read, but may be copied.
+    pub fn foreign_extension(&self) -> Option<&'static str> {
+        foreign_extension(&self.head())
+    }
+
+    pub fn bytes(&self) -> Result<Cow<'_, [u8]>> {
+        match self {
+            Self::File(path) => files::read(path).map(Cow::Owned),
+            Self::Embedded(bytes) => Ok(Cow::Borrowed(bytes)),
+            Self::Missing(why) => bail!("it is missing: {why}"),
+        }
+    }
+
+    /// Reads the image's header. Its pixels follow on demand.
+    pub fn open(&self, limits: Limits) -> Result<RowReader<'_>> {
+        let reading = Reading { limits, as_texture: true, as_volume: false };
+        let reader = match self {
+            Self::File(path) => RowReader::open(path, reading)?,
+            Self::Embedded(bytes) => RowReader::from_bytes(bytes, reading)?,
+            Self::Missing(why) => bail!("it is missing: {why}"),
+        };
+        match reader.header.shape {
+            [_, _, 1] => Ok(reader),
+            [_, _, pages] => bail!("it is a volume of {pages} pages; save one page"),
+        }
+    }
+}
+
+impl Picture {
+    pub fn single(name: &str, folder: &Path, origin: Origin) -> Self {
+        let tiles = vec![Tile { number: None, origin }];
+        Self { name: name.into(), folder: folder.into(), tiles }
+    }
+
+    /// Looks in `folders` for the files that `name` stands for. `beyond_unit` says whether any UV
+    /// is above 1: only then can a name with 1001 in it be the first of several tiles.
+    pub fn find(name: &str, folders: &[&Path], beyond_unit: bool) -> Self {
+        let token = TOKENS.into_iter().find(|token| name.contains(token));
+        let is_first_tile = beyond_unit && [".1001.", "_1001."].iter().any(|it| name.contains(it));
+        if let Some(token) = token.or(is_first_tile.then_some(FIRST_TILE)) {
+            let tiles = find_tiles(name, token, folders);
+            if tiles.len() > usize::from(token == FIRST_TILE) {
+                return Self { name: name.into(), folder: folders[0].into(), tiles };
+            }
+        }
+        let elsewhere = || folders[1..].iter().find_map(|folder| files::locate(folder, name).ok());
+        let found = files::locate(folders[0], name).or_else(|why| elsewhere().ok_or(why));
+        Self::single(name, folders[0], found.map_or_else(Origin::Missing, Origin::File))
+    }
+
+    pub fn is_tiled(&self) -> bool {
+        self.tiles[0].number.is_some()
+    }
+
+    /// The same for all names of one file.
+    pub fn real_path(&self) -> Option<PathBuf> {
+        self.tiles[0].origin.file()?.canonicalize().ok()
+    }
+
+    /// A word for the names of files made from it.
+    pub fn stem(&self) -> String {
+        let file_name = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let mut stem = files::stem(Path::new(file_name));
+        if self.is_tiled() {
+            stem = TOKENS.iter().chain([&FIRST_TILE]).fold(stem, |stem, it| stem.replace(it, ""));
+        }
+        let stem: String = stem.trim_matches(['.', '_', ' ']).chars().take(40).collect();
+        text::safe_word(if stem.is_empty() { "texture" } else { &stem })
+    }
+}
+
+/// The files that have a tile's number in place of the last `token` in `name`.
+fn find_tiles(name: &str, token: &str, folders: &[&Path]) -> Vec<Tile> {
+    let (before, after) = name.rsplit_once(token).unwrap_or_default();
+    let spell = |number: u32| match number - TILES.start() {
+        i if token == "<UVTILE>" => format!("{before}u{}_v{}{after}", i % 10 + 1, i / 10 + 1),
+        _ => format!("{before}{number}{after}"),
+    };
+    let search = |locate: fn(&Path, &str) -> Option<PathBuf>| {
+        let tile = |number: u32| {
+            let path = folders.iter().find_map(|folder| locate(folder, &spell(number)))?;
+            Some(Tile { number: Some(number), origin: Origin::File(path) })
+        };
+        TILES.filter_map(tile).collect::<Vec<_>>()
+    };
+    // Most numbers have no file, and ignoring case would list the folder for each of them.
+    let exact = search(files::locate_exactly);
+    if exact.is_empty() { search(|folder, name| files::locate(folder, name).ok()) } else { exact }
+}

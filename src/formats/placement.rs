@@ -1,0 +1,165 @@
+//! Where a model's images go when it is written, and in which format.
+
+use super::picture::{FIRST_TILE, UDIM};
+use super::textures::Texturing;
+use super::{ImageFormat, ImageId, Limits, MeshFormat, Raster, Target, files};
+use crate::error::Result;
+use rustc_hash::FxHashSet;
+use std::borrow::Cow;
+
+/// The images that a job has changed.
+type Changed<'a> = &'a [(ImageId, Raster)];
+
+impl Texturing {
+    /// The bytes of an image in `format`, with its changes if it has any.
+    pub(super) fn encoded(
+        &self,
+        id: ImageId,
+        changed: Changed,
+        format: ImageFormat,
+    ) -> Result<Cow<'_, [u8]>> {
+        let origin = self.origin(id);
+        if let Some((_, raster)) = changed.iter().find(|(found, _)| *found == id) {
+            return Ok(raster.to_bytes(format)?.into());
+        } else if origin.format() == Some(format) {
+            return origin.bytes();
+        }
+        let raster = origin.open(Limits::default()).and_then(|reader| reader.into_raster());
+        Ok(raster.map_err(|error| self.blame(id, error))?.to_bytes(format)?.into())
+    }
+
+    /// The format that a picture is written in; `None` if it is missing or of no format that is
+    /// read. A changed JPEG becomes a PNG, since compressing it again would bring noise back.
+    pub(super) fn output_format(
+        &self,
+        picture: usize,
+        changed: Changed,
+        target: &Target,
+    ) -> Option<ImageFormat> {
+        use ImageFormat::{Jpeg, Png, Webp};
+        let own = self.pictures[picture].tiles[0].origin.format()?;
+        let usual = if own == Jpeg { Png } else { own };
+        let format = match is_changed(picture, changed) {
+            true => target.texture_format.unwrap_or(usual),
+            false => own,
+        };
+        Some(match format {
+            _ if !target.format.is_kin_of(MeshFormat::Gltf) => format,
+            // A glTF reaches a WebP through an extension that allows nothing else.
+            _ if own == Webp && self.imposed != Some(picture) => Webp,
+            Jpeg => Jpeg,
+            _ => Png,
+        })
+    }
+
+    /// Writes the files that the output needs for `wanted` pictures. Gives each picture's new
+    /// name, or `None` if its old name still holds or nothing can be done about it.
+    pub(super) fn place(
+        &self,
+        wanted: impl Fn(usize) -> bool,
+        changed: Changed,
+        target: &mut Target,
+    ) -> Result<Vec<Option<String>>> {
+        let mut names = Names::default();
+        let mut place = |picture: usize| {
+            let is_imposed = self.imposed == Some(picture);
+            let is_beside = target.shares_folder(&self.pictures[picture].folder);
+            if !wanted(picture) || (is_beside && !is_imposed && !is_changed(picture, changed)) {
+                return Ok(None);
+            }
+            let format = self.output_format(picture, changed, target);
+            match format.filter(|&format| !is_imposed && self.can_stay(picture, format, target)) {
+                Some(format) => self.replace_files(picture, format, changed, target),
+                None => self.write_beside(picture, format, changed, &mut names, target),
+            }
+        };
+        (0..self.pictures.len()).map(&mut place).collect()
+    }
+
+    /// In place, a texture is replaced where it lies, but never outside the model's folder.
+    fn can_stay(&self, picture: usize, format: ImageFormat, target: &Target) -> bool {
+        let picture = &self.pictures[picture];
+        let mut origins = picture.tiles.iter().map(|tile| &tile.origin);
+        // The name of a set of tiles cannot be made relative to another folder.
+        target.is_in_place()
+            && (!picture.is_tiled() || target.shares_folder(&picture.folder))
+            && origins.all(|origin| {
+                let inside = origin.file().and_then(|it| files::path_inside(target.folder(), it));
+                inside.is_some() && origin.format() == Some(format)
+            })
+    }
+
+    /// Replaces the changed files of a picture. Its name changes if its MTL lies in another folder,
+    /// since that is written anew beside the model.
+    fn replace_files(
+        &self,
+        picture: usize,
+        format: ImageFormat,
+        changed: Changed,
+        target: &mut Target,
+    ) -> Result<Option<String>> {
+        let folder = target.folder().to_owned();
+        let inside = |id| self.origin(id).file().and_then(|it| files::path_inside(&folder, it));
+        for (id, raster) in changed.iter().filter(|(id, _)| id.picture == picture) {
+            if let Some(path) = inside(*id) {
+                target.staging.write(&folder.join(path), |out| raster.write(out, format))?;
+            }
+        }
+        let has_moved = !target.shares_folder(&self.pictures[picture].folder);
+        let path = inside(ImageId { picture, tile: 0 }).filter(|_| has_moved);
+        Ok(path.map(|it| it.to_string_lossy().replace('\\', "/").replace(char::is_control, "_")))
+    }
+
+    /// Writes a picture beside the output, under a name made from the output's. Without a
+    /// `format`, it is copied if it is an image at all.
+    fn write_beside(
+        &self,
+        index: usize,
+        format: Option<ImageFormat>,
+        changed: Changed,
+        names: &mut Names,
+        target: &mut Target,
+    ) -> Result<Option<String>> {
+        let picture = &self.pictures[index];
+        let foreign = || {
+            let mut each = picture.tiles.iter().map(|tile| tile.origin.foreign_extension());
+            each.next()?.filter(|&first| each.all(|other| other == Some(first)))
+        };
+        let Some(extension) = format.map(ImageFormat::extension).or_else(foreign) else {
+            let note = "is missing or no image, and was not copied";
+            target.notes.push(format!("the texture '{}' {note}", picture.name));
+            return Ok(None);
+        };
+        let stem = names.unique(target.companion(&format!("_{}", picture.stem())));
+        let name = |tile: Option<&str>| match tile {
+            Some(tile) => format!("{stem}.{tile}.{extension}"),
+            None => format!("{stem}.{extension}"),
+        };
+        for (number, tile) in picture.tiles.iter().enumerate() {
+            let id = ImageId { picture: index, tile: number };
+            let bytes = match format {
+                Some(format) => self.encoded(id, changed, format)?,
+                None => tile.origin.bytes()?,
+            };
+            target.write_beside(&name(tile.number.map(|it| it.to_string()).as_deref()), &bytes)?;
+        }
+        let token = if picture.name.contains(['<', '%']) { UDIM } else { FIRST_TILE };
+        Ok(Some(name(picture.is_tiled().then_some(token))))
+    }
+}
+
+pub(super) fn is_changed(picture: usize, changed: Changed) -> bool {
+    changed.iter().any(|(id, _)| id.picture == picture)
+}
+
+/// Hands out names that differ even where letter case does not count.
+#[derive(Default)]
+pub(crate) struct Names(FxHashSet<String>);
+
+impl Names {
+    pub fn unique(&mut self, wanted: String) -> String {
+        let numbered = (self.0.len() + 1..).map(|number| format!("{wanted}_{number}"));
+        let mut candidates = std::iter::once(wanted.clone()).chain(numbered);
+        candidates.find(|name| self.0.insert(name.to_lowercase())).unwrap_or_default()
+    }
+}
