@@ -32,6 +32,7 @@ macro_rules! with_type {
     };
 }
 
+#[allow(clippy::unnecessary_cast, reason = "each cast in `with_type` is needless for one type")]
 impl Scalar {
     /// An `f64` holds every whole number below this.
     pub const EXACT_BELOW: f64 = (1u64 << 53) as f64;
