@@ -241,13 +241,13 @@ fn combined(
     })
 }
 
-vectorised! {
-    fn luma_of_bytes([red, green, blue]: [&[u8]; 3], out: &mut [u8]) {
+fn luma_of_bytes([red, green, blue]: [&[u8]; 3], out: &mut [u8]) {
+    vectorised!({
         let weigh = |channel: usize, tone: &u8| LUMA[channel] * u32::from(*tone);
         for (out, ((red, green), blue)) in out.iter_mut().zip(red.iter().zip(green).zip(blue)) {
             *out = ((weigh(0, red) + weigh(1, green) + weigh(2, blue) + 32768) >> 16) as u8;
         }
-    }
+    })
 }
 
 /// The highest finite value, or else zero.

@@ -68,9 +68,9 @@ fn write_channel<T: Sample>(values: &[T], encoding: Encoding, channel: usize, by
     }
 }
 
-vectorised! {
-    /// A constant stride lets the compiler use shuffles.
-    fn pick<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
+/// A constant stride lets the compiler use shuffles.
+fn pick<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
+    vectorised!({
         #[inline(always)]
         fn every<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
             for (value, element) in values.iter_mut().zip(all.chunks_exact(channels)) {
@@ -83,7 +83,7 @@ vectorised! {
             4 => every(all, 4, channel, values),
             _ => every(all, channels, channel, values),
         }
-    }
+    })
 }
 
 fn place<T: Copy>(values: &[T], channels: usize, channel: usize, all: &mut [T]) {

@@ -252,9 +252,9 @@ fn deflate(bytes: &[u8], level: u32) -> io::Result<Vec<u8>> {
     Ok(out)
 }
 
-vectorised! {
-    /// Applies PNG's Paeth filter to `rows`, whose pixels are `step` bytes apart.
-    fn filter(rows: &[u8], first_above: &[u8], step: usize) -> Vec<u8> {
+/// Applies PNG's Paeth filter to `rows`, whose pixels are `step` bytes apart.
+fn filter(rows: &[u8], first_above: &[u8], step: usize) -> Vec<u8> {
+    vectorised!({
         let len = first_above.len();
         let mut out = vec![4; rows.len() / len * (len + 1)];
         let mut above = first_above;
@@ -269,7 +269,7 @@ vectorised! {
             above = row;
         }
         out
-    }
+    })
 }
 
 /// The neighbour that is nearest to `left + up - corner`.
