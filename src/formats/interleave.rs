@@ -1,6 +1,6 @@
 //! Between a field's planes and interleaved, little-endian bytes.
 
-use super::{Encoding, Field, Sample, Scalar, with_values};
+use super::{Encoding, Field, Plane, Sample, Scalar, with_values};
 use crate::error::{Result, bail};
 use crate::parallel::{BLOCK, Tasks, vectorised};
 use std::ops::Range;
@@ -30,6 +30,16 @@ impl Field {
         let mut bytes = vec![0; range.len() * encoding.stride()];
         bytes.chunks_mut(BLOCK * encoding.stride()).enumerate().par_each(|(block, bytes)| {
             let first = range.start + block * BLOCK;
+            // Colours in bytes are most textures. All channels at once, they take a few shuffles.
+            match (&self.planes[..], encoding.scalar) {
+                ([Plane::U8(r), Plane::U8(g), Plane::U8(b)], Scalar::U8) => {
+                    return weave([r, g, b].map(|plane| &plane[first..]), bytes);
+                }
+                ([Plane::U8(r), Plane::U8(g), Plane::U8(b), Plane::U8(a)], Scalar::U8) => {
+                    return weave([r, g, b, a].map(|plane| &plane[first..]), bytes);
+                }
+                _ => {}
+            }
             for (channel, plane) in self.planes.iter().enumerate() {
                 with_values!(plane, all => write_channel(&all[first..], encoding, channel, bytes));
             }
@@ -84,6 +94,18 @@ fn pick<T: Copy>(all: &[T], channels: usize, channel: usize, values: &mut [T]) {
             _ => every(all, channels, channel, values),
         }
     })
+}
+
+fn weave<const N: usize>(planes: [&[u8]; N], bytes: &mut [u8]) {
+    vectorised!({
+        let (pixels, _) = bytes.as_chunks_mut::<N>();
+        let planes = planes.map(|plane| &plane[..pixels.len()]);
+        for (i, pixel) in pixels.iter_mut().enumerate() {
+            for (byte, plane) in pixel.iter_mut().zip(planes) {
+                *byte = plane[i];
+            }
+        }
+    });
 }
 
 fn place<T: Copy>(values: &[T], channels: usize, channel: usize, all: &mut [T]) {

@@ -138,14 +138,17 @@ impl Plane {
 
     /// Takes the values of `other` at the positions in `which`.
     pub fn take_where(&mut self, other: &Self, which: &Bits) {
-        fn take<T: Sample>(values: &mut [T], other: &[T], which: &Bits) {
-            let words = values.chunks_mut(64).zip(other.chunks(64)).zip(&which.words);
+        fn take<T: Sample>(values: &mut [T], other: &[T], words: &[u64]) {
+            let words = values.chunks_mut(64).zip(other.chunks(64)).zip(words);
             words.for_each(|((values, other), &word)| match word {
                 u64::MAX => values.copy_from_slice(other),
                 _ => ones(0, word).for_each(|i| values[i as usize] = other[i as usize]),
             });
         }
-        with_values!(self, values => take(values, Sample::of(other), which));
+        with_values!(self, values => {
+        let parts = values.chunks_mut(BLOCK).zip(Sample::of(other).chunks(BLOCK));
+        parts.zip(which.words.chunks(BLOCK / 64)).par_each(|((to, from), words)| take(to, from, words));
+        });
     }
 
     /// Where the value is exactly `value`.

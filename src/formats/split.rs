@@ -3,6 +3,7 @@
 use super::model::Contents;
 use super::{Attribute, Field, Site, same};
 use crate::graph::NONE;
+use crate::parallel::gather;
 use crate::surface::Mesh;
 use rustc_hash::FxHashMap;
 
@@ -22,7 +23,7 @@ impl Split {
     /// with its first corner that is `preferred`, or else with its first.
     pub fn new(
         mesh: &Mesh,
-        describe: impl Fn(usize, &mut Vec<u64>),
+        describe: impl Fn(usize, &mut Vec<u64>) + Sync,
         preferred: impl Fn(usize) -> bool,
     ) -> Self {
         let mut corners = mesh.corners().to_vec();
@@ -39,18 +40,23 @@ impl Split {
             numbers.push(u64::from(v));
             describe(corner, numbers);
         };
-        let mut variants = FxHashMap::<Vec<u64>, u32>::default();
-        let (mut copied, mut own, mut kept) = (Vec::new(), Vec::new(), Vec::new());
-        for (corner, v) in corners.iter_mut().enumerate() {
-            identify(*v, corner, &mut own);
-            identify(*v, witnesses[*v as usize] as usize, &mut kept);
-            if own != kept {
-                *v = *variants.entry(own.clone()).or_insert_with(|| {
-                    copied.push(*v);
-                    witnesses.push(corner as u32);
-                    witnesses.len() as u32 - 1
-                });
+        let disagreeing = gather(corners.len(), |range, found| {
+            let (mut own, mut kept) = (Vec::new(), Vec::new());
+            for (corner, &v) in range.clone().zip(&corners[range]) {
+                identify(v, corner, &mut own);
+                identify(v, witnesses[v as usize] as usize, &mut kept);
+                found.extend((own != kept).then_some(corner));
             }
+        });
+        let (mut variants, mut copied) = (FxHashMap::<Vec<u64>, u32>::default(), Vec::new());
+        for corner in disagreeing {
+            let (v, mut own) = (corners[corner], Vec::new());
+            identify(v, corner, &mut own);
+            corners[corner] = *variants.entry(own).or_insert_with(|| {
+                copied.push(v);
+                witnesses.push(corner as u32);
+                witnesses.len() as u32 - 1
+            });
         }
         Self { copied, corners, witnesses }
     }

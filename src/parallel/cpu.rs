@@ -72,10 +72,6 @@ macro_rules! vectorised {
             || $body,
         )
     };
-    ($function:item) => {
-        #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-        $function
-    };
 }
 
 pub(crate) use vectorised;

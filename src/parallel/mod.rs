@@ -66,12 +66,15 @@ pub(crate) fn tabulate_by<T: Clone + Default + Send>(
     task: usize,
     f: impl Fn(usize) -> T + Sync,
 ) -> Vec<T> {
-    let mut values = vec![T::default(); len];
-    values.chunks_mut(task).enumerate().par_each(|(block, part)| {
+    // A function of its own tells the compiler that `part` is not what `f` reads.
+    #[inline(never)]
+    fn fill<T>(part: &mut [T], first: usize, f: &impl Fn(usize) -> T) {
         for (i, value) in part.iter_mut().enumerate() {
-            *value = f(block * task + i);
+            *value = f(first + i);
         }
-    });
+    }
+    let mut values = vec![T::default(); len];
+    values.chunks_mut(task).enumerate().par_each(|(block, part)| fill(part, block * task, &f));
     values
 }
 

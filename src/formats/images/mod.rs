@@ -57,6 +57,13 @@ impl Header {
         if suits { self.style.clone() } else { Style::Plain }
     }
 
+    /// The image as `format` stores it, and whether its values must be converted for that.
+    fn stored_as(&self, format: ImageFormat) -> (Self, bool) {
+        let encoding = format.nearest(self.encoding);
+        let is_same = Encoding { is_color: true, ..self.encoding } == encoding;
+        (Self { encoding, ..self.clone() }, !is_same && !format.holds_numbers())
+    }
+
     pub fn pixel_count(&self) -> u64 {
         self.shape.iter().fold(1u64, |count, &size| count.saturating_mul(size as u64))
     }
@@ -182,12 +189,10 @@ pub(crate) fn write_rows(
     header: &Header,
     next: &mut dyn FnMut(usize) -> Result<Field>,
 ) -> io::Result<()> {
-    let stored = Header { encoding: format.nearest(header.encoding), ..header.clone() };
-    let as_stored =
-        Encoding { is_color: true, ..header.encoding } == stored.encoding || format.holds_numbers();
+    let (stored, converts) = header.stored_as(format);
     encode(out, format, &stored, &mut |rows| {
         let field = next(rows)?;
-        let field = if as_stored { field } else { field.recolor(stored.encoding) };
+        let field = if converts { field.recolor(stored.encoding) } else { field };
         Ok(field.interleaved(0..field.len()))
     })
 }
@@ -216,11 +221,17 @@ impl Raster {
         }
         let header = Header { shape: self.shape, encoding: self.field.encoding, style };
         let mut done = 0;
-        write_rows(out, format, &header, &mut |rows| {
+        let mut next = |rows: usize| {
             let first = done;
             done += rows * self.shape[0];
-            Ok(self.field.slice(first..done))
-        })
+            first..done
+        };
+        match header.stored_as(format) {
+            (stored, false) => {
+                encode(out, format, &stored, &mut |rows| Ok(self.field.interleaved(next(rows))))
+            }
+            _ => write_rows(out, format, &header, &mut |rows| Ok(self.field.slice(next(rows)))),
+        }
     }
 
     pub fn to_bytes(&self, format: ImageFormat) -> Result<Vec<u8>> {

@@ -6,6 +6,7 @@ mod plan;
 mod read;
 mod rows;
 mod table;
+mod walk;
 mod write;
 
 pub(super) use create::create;

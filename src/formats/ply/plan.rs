@@ -61,7 +61,7 @@ impl Document {
         }
         let end = self.extents.last().map_or(self.header.body, |extent| extent.bytes.end);
         self.wires = Some((self.header.elements.len(), [0, 1]));
-        self.extents.push(Extent { bytes: end..end, uniform: None });
+        self.extents.push(Extent { bytes: end..end, uniform: None, marks: Vec::new() });
         self.header.elements.push(Element {
             name: "edge".into(),
             count: 0,

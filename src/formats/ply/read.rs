@@ -97,7 +97,8 @@ fn positions(vertices: &mut Table, has_faces: bool) -> Result<Vec<[f64; 3]>> {
     }
     let count = vertices.element.count;
     Ok(match axes.map(|axis| axis.map(|property| &vertices.columns[property])) {
-        [Some(x), Some(y), Some(z)] => tabulate(count, |v| [x.get(v), y.get(v), z.get(v)]),
+        [Some(x), Some(y), Some(z)] => Column::float_triples([x, y, z])
+            .unwrap_or_else(|| tabulate(count, |v| [x.get(v), y.get(v), z.get(v)])),
         [None, ..] => vec![[f64::NAN; 3]; count],
         axes => tabulate(count, |v| axes.map(|axis| axis.map_or(0.0, |axis| axis.get(v)))),
     })

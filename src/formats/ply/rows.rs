@@ -1,9 +1,10 @@
 //! The rows of an element. Binary rows of one size are viewed in place; others are walked.
 
 use super::header::{Element, Header, Property};
+use super::walk::read_by_walking;
 use crate::error::{Result, bail};
-use crate::formats::text::{self, Text};
-use crate::formats::{Limits, Plane, Scalar, number};
+use crate::formats::text::Text;
+use crate::formats::{Limits, Plane, Scalar};
 use crate::parallel::{BLOCK, Tasks, tabulate};
 use std::ops::Range;
 
@@ -12,6 +13,15 @@ use std::ops::Range;
 pub(super) struct Extent {
     pub bytes: Range<usize>,
     pub uniform: Option<Uniform>,
+    /// One for each `BLOCK` rows, so that threads can walk the blocks apart.
+    pub marks: Vec<Mark>,
+}
+
+/// Where a block of rows starts, and how many values of each property come before it.
+#[derive(Clone, Debug)]
+pub(super) struct Mark {
+    pub at: usize,
+    pub values: Vec<usize>,
 }
 
 /// The layout of binary rows that all have one size.
@@ -20,87 +30,6 @@ pub(super) struct Uniform {
     pub stride: usize,
     /// For each property, where its values start in a row, and how many there are.
     pub cells: Vec<(usize, usize)>,
-}
-
-/// One value of a row.
-pub(super) struct Cell {
-    pub property: usize,
-    pub span: Range<usize>,
-    pub value: f64,
-}
-
-/// Reads values one after the other, in any encoding.
-#[derive(Clone)]
-pub(super) struct Walker<'a> {
-    bytes: &'a [u8],
-    pub at: usize,
-    is_text: bool,
-    big_endian: bool,
-}
-
-impl<'a> Walker<'a> {
-    pub fn new(bytes: &'a [u8], header: &Header, at: usize) -> Self {
-        Self { bytes, at, is_text: header.is_text(), big_endian: header.is_big_endian() }
-    }
-
-    #[inline(always)]
-    fn value(&mut self, scalar: Scalar) -> Result<(Range<usize>, f64)> {
-        let span = match self.is_text {
-            true => text::words(self.bytes, self.at..self.bytes.len()).next(),
-            false => {
-                Some(self.at..self.at + scalar.size()).filter(|span| span.end <= self.bytes.len())
-            }
-        };
-        let Some(span) = span else { bail!("the file is cut short") };
-        self.at = span.end;
-        let word = &self.bytes[span.clone()];
-        if !self.is_text {
-            return Ok((span, scalar.read(word, self.big_endian)));
-        }
-        let value = number::parse(word)?;
-        if !scalar.is_float() && scalar.nearest(value) != value {
-            bail!("{} does not fit the declared type {}", text::quote(word), scalar.name());
-        }
-        Ok((span, value))
-    }
-
-    /// Visits the values of the next row, and gives the bytes from its first value to its last.
-    #[inline]
-    pub fn row(&mut self, element: &Element, mut visit: impl FnMut(Cell)) -> Result<Range<usize>> {
-        let mut start = None;
-        for (index, property) in element.properties.iter().enumerate() {
-            let mut count = 1;
-            if let Some(scalar) = property.length {
-                let (span, length) = self.value(scalar)?;
-                if length < 0.0 || length.fract() != 0.0 {
-                    bail!("a list has the length {length}");
-                }
-                start = start.or(Some(span.start));
-                count = length as usize;
-            }
-            for _ in 0..count {
-                let (span, value) = self.value(property.scalar)?;
-                start = start.or(Some(span.start));
-                visit(Cell { property: index, span, value });
-            }
-        }
-        let row = start.unwrap_or(self.at)..self.at;
-        if self.is_text {
-            self.finish_line()?;
-        }
-        Ok(row)
-    }
-
-    /// A row that is a value short or long would silently shift all that follow.
-    #[inline]
-    fn finish_line(&mut self) -> Result<()> {
-        let rest = self.bytes[self.at..].iter().take_while(|&&byte| byte != b'\n' && byte != b'\r');
-        if rest.clone().find(|&&byte| byte > b' ').is_some_and(|&byte| byte != b'#') {
-            bail!("the row has more or fewer values than the header declares");
-        }
-        self.at += rest.count();
-        Ok(())
-    }
 }
 
 /// The values of one property, for all rows.
@@ -161,6 +90,30 @@ impl Column<'_> {
         }
     }
 
+    /// Three floats in a row, as nearly all files hold their positions.
+    pub fn float_triples(columns: [&Self; 3]) -> Option<Vec<[f64; 3]>> {
+        let [Some((rows, stride, x)), Some((.., y)), Some((.., z))] =
+            columns.map(|column| match *column {
+                Self::InPlace {
+                    rows,
+                    stride,
+                    offset,
+                    scalar: Scalar::F32,
+                    big_endian: false,
+                    ..
+                } => Some((rows, stride, offset)),
+                _ => None,
+            })
+        else {
+            return None;
+        };
+        let triple = |row: usize| {
+            let (words, _) = rows[row * stride + x..][..12].as_chunks::<4>();
+            [0, 1, 2].map(|i| f32::from_le_bytes(words[i]).into())
+        };
+        ([y, z] == [x + 4, x + 8]).then(|| tabulate(rows.len() / stride, triple))
+    }
+
     /// The values as vertex indices. Negative ones wrap around, and so are out of range.
     pub fn indices(&self) -> Vec<u32> {
         if let Self::InPlace {
@@ -197,7 +150,7 @@ pub(super) fn read<'a>(
     check_room(header, element, text.bytes.len() - start)?;
     limits.check_elements(element.count as u64, &format!("'{}' rows", element.name))?;
     let Some(uniform) = uniform(&text.bytes, header, element, start) else {
-        return walk(text, header, element, start);
+        return read_by_walking(text, header, element, start);
     };
     let bytes = start..start + element.count * uniform.stride;
     let column = |(property, &(offset, per_row)): (&Property, _)| Column::InPlace {
@@ -209,7 +162,12 @@ pub(super) fn read<'a>(
         big_endian: header.is_big_endian(),
     };
     let columns = element.properties.iter().zip(&uniform.cells).map(column).collect();
-    Ok((Extent { bytes, uniform: Some(uniform) }, columns))
+    let mark = |row: usize| Mark {
+        at: start + row * uniform.stride,
+        values: uniform.cells.iter().map(|(_, per_row)| row * per_row).collect(),
+    };
+    let marks = (0..element.count).step_by(BLOCK).map(mark).collect();
+    Ok((Extent { bytes, uniform: Some(uniform), marks }, columns))
 }
 
 /// Refuses an element that cannot fit into the `left` bytes, before any memory is spent on it.
@@ -228,34 +186,6 @@ fn check_room(header: &Header, element: &Element, left: usize) -> Result<()> {
         );
     }
     Ok(())
-}
-
-/// Reads rows of text, or of several sizes, value by value.
-fn walk<'a>(
-    text: &Text,
-    header: &Header,
-    element: &Element,
-    start: usize,
-) -> Result<(Extent, Vec<Column<'a>>)> {
-    let Element { name, count, properties, .. } = element;
-    let mut walker = Walker::new(&text.bytes, header, start);
-    let mut values: Vec<Vec<f64>> = vec![Vec::new(); properties.len()];
-    let mut starts: Vec<_> = properties.iter().map(|it| it.length.map(|_| vec![0])).collect();
-    let rows = if properties.is_empty() { 0 } else { *count };
-    for row in 0..rows {
-        if let Err(error) = walker.row(element, |cell| values[cell.property].push(cell.value)) {
-            let error = error.at(format_args!("{name} {row} of {count}"));
-            let place = walker.at.saturating_sub(1);
-            return Err(if header.is_text() { text.locate(place, error) } else { error });
-        }
-        for (starts, values) in starts.iter_mut().zip(&values) {
-            starts.iter_mut().for_each(|starts| starts.push(values.len() as u32));
-        }
-    }
-    crate::graph::check_count(values.iter().map(Vec::len).max().unwrap_or(0), "list items")?;
-    let column = |(values, starts)| Column::Parsed { values, starts };
-    let columns = values.into_iter().zip(starts).map(column).collect();
-    Ok((Extent { bytes: start..walker.at, uniform: None }, columns))
 }
 
 /// The layout of the first row, if every list has that row's length in all rows.

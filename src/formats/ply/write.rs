@@ -2,13 +2,15 @@
 
 use super::header::{Element, Property};
 use super::plan::{Plan, Values};
-use super::rows::{Cell, Walker};
+use super::rows::Mark;
+use super::walk::{Cell, Walker};
 use super::{Document, OWN_NAME};
 use crate::error::{Error, Result};
 use crate::formats::edits::Edits;
 use crate::formats::model::Contents;
 use crate::formats::{Changes, Plane, Scalar, Site, Target, number, same, text};
-use crate::parallel::{BLOCK, Tasks};
+use crate::parallel::{BLOCK, Tasks, blocks, concat};
+use std::ops::Range;
 
 impl Document {
     pub fn write(
@@ -111,39 +113,47 @@ impl Document {
     fn rewrite(&self, index: usize, plan: &Plan) -> Result<Vec<u8>> {
         let (element, extent) = (&self.header.elements[index], &self.extents[index].bytes);
         let bytes = &self.text.bytes;
-        // How many values of each list have gone by.
-        let mut listed = vec![0; element.properties.len()];
-        let mut copy_row = |walker: &mut Walker, row: usize, out: &mut Vec<u8>| {
-            let mut copied = walker.at;
-            let span = walker.row(element, |Cell { property, span, value }| {
-                let Some(values) = plan.replaced[property] else { return };
-                let Property { scalar, length, .. } = element.properties[property];
-                let new = values.get(if length.is_some() { listed[property] } else { row });
-                listed[property] += 1;
-                if !same(scalar.nearest(value), scalar.nearest(new)) {
-                    out.extend_from_slice(&bytes[copied..span.start]);
-                    self.push_value(new, scalar, &bytes[span.clone()], out);
-                    copied = span.end;
-                }
-            })?;
-            out.extend_from_slice(&bytes[copied..span.end]);
-            self.push_added(plan, row, out);
-            out.extend_from_slice(&bytes[span.end..walker.at]);
-            Ok::<_, Error>(span.start)
-        };
+        // `listed` is how many values of each list have gone by.
+        let copy_row =
+            |walker: &mut Walker, listed: &mut [usize], row: usize, out: &mut Vec<u8>| {
+                let mut copied = walker.at;
+                let span = walker.row(element, |Cell { property, span, value }| {
+                    let Some(values) = plan.replaced[property] else { return };
+                    let Property { scalar, length, .. } = element.properties[property];
+                    let new = values.get(if length.is_some() { listed[property] } else { row });
+                    listed[property] += 1;
+                    if !same(scalar.nearest(value), scalar.nearest(new)) {
+                        out.extend_from_slice(&bytes[copied..span.start]);
+                        self.push_value(new, scalar, &bytes[span.clone()], out);
+                        copied = span.end;
+                    }
+                })?;
+                out.extend_from_slice(&bytes[copied..span.end]);
+                self.push_added(plan, row, out);
+                out.extend_from_slice(&bytes[span.end..walker.at]);
+                Ok::<_, Error>(span.start)
+            };
 
-        let mut out = Vec::with_capacity(extent.len() + extent.len() / 8);
-        let mut walker = Walker::new(bytes, &self.header, extent.start);
-        let mut row_starts = Vec::new();
-        for row in 0..element.count {
-            let start = copy_row(&mut walker, row, &mut out)?;
-            row_starts.extend((!plan.copied.is_empty()).then_some(start));
-        }
+        let copy_block = |(rows, Mark { at, values }): (Range<usize>, &Mark)| {
+            let mut walker = Walker::new(bytes, &self.header, *at);
+            let (mut listed, mut out, mut starts) = (values.clone(), Vec::new(), Vec::new());
+            for row in rows {
+                let start = copy_row(&mut walker, &mut listed, row, &mut out)?;
+                starts.extend((!plan.copied.is_empty()).then_some(start));
+            }
+            Ok((out, starts))
+        };
+        let copied =
+            blocks(element.count, BLOCK).zip(&self.extents[index].marks).par_map(copy_block);
+        let (parts, row_starts): (Vec<_>, Vec<_>) = copied.collect::<Result<_>>()?;
+        let mut out = concat(parts.into_iter());
+        // Only vertices are copied, and none of their lists is ever replaced.
+        let mut listed = vec![0; element.properties.len()];
         let row_break = if self.header.is_text() { self.text.newline().as_bytes() } else { b"" };
         for (row, &source) in (element.count..).zip(plan.copied) {
             out.extend_from_slice(row_break);
-            walker.at = row_starts[source as usize];
-            copy_row(&mut walker, row, &mut out)?;
+            let start = row_starts[source as usize / BLOCK][source as usize % BLOCK];
+            copy_row(&mut Walker::new(bytes, &self.header, start), &mut listed, row, &mut out)?;
         }
         for (row, &edge) in (element.count..).zip(plan.new_edges) {
             out.extend_from_slice(row_break);

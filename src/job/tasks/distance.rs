@@ -120,9 +120,9 @@ fn summarise(distances: &[f32], metric: Metric, report: &mut Report) -> [f64; 2]
     range
 }
 
-vectorised! {
-    /// The range of the finite distances and zero, and how many are infinite.
-    fn survey(distances: &[f32]) -> ([f32; 2], usize) {
+/// The range of the finite distances and zero, and how many are infinite.
+fn survey(distances: &[f32]) -> ([f32; 2], usize) {
+    vectorised!({
         // The sizes of floats compare as their bits do, and integers vectorise.
         let infinity = f32::INFINITY.to_bits();
         let (mut below, mut above, mut infinite) = (0, 0, 0u32);
@@ -134,5 +134,5 @@ vectorised! {
             below = below.max(if bits == size { 0 } else { finite });
         }
         ([0.0 - f32::from_bits(below), f32::from_bits(above)], infinite as usize)
-    }
+    })
 }
