@@ -9,7 +9,7 @@
 //! The one trick: the last level holds an end of every edge that leaves the set, and still does
 //! after the set is complemented. So a chain of dilations and erosions only walks the border.
 
-use crate::graph::{Bits, Graph, VertexSet, degree, isolated, ones, touching};
+use crate::graph::{Bits, Graph, Lane, VertexSet, degree, isolated, ones, touching};
 use crate::parallel::{LOOKAHEAD, Picks, Tasks, blocks, concat, grain, shared_u64, vectorised};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -104,12 +104,26 @@ impl<'g, G: Graph> Search<'g, G> {
     pub fn remove_lone_members(&mut self) {
         let graph = self.graph;
         let Some(Rim { vertices, inside }) = self.short_rim(self.members) else {
-            self.dense_step(true, |index, members, with_company| match members & !with_company {
-                0 => members,
-                alone => with_company | isolated(graph, index, alone),
-            });
-            self.members = self.set.count();
-            return;
+            return self.dense_step(
+                true,
+                #[inline(always)]
+                |first, members, with_company| {
+                    // A lane that links all of a block's vertices leaves none of them isolated.
+                    let links_all = |lane: &Lane| {
+                        lane.links.words[first..][..with_company.len()]
+                            .iter()
+                            .fold(!0, |all, word| all & word)
+                            == !0
+                    };
+                    if !graph.lanes().lanes.iter().rev().any(links_all) {
+                        for (index, (kept, members)) in
+                            (first..).zip(with_company.iter_mut().zip(members))
+                        {
+                            *kept |= isolated(graph, index, members & !*kept);
+                        }
+                    }
+                },
+            );
         };
         let mut border = vertices;
         if !inside {
@@ -135,12 +149,20 @@ impl<'g, G: Graph> Search<'g, G> {
     }
 
     fn advance_densely(&mut self, record: Recorder) -> bool {
-        let added = self.dense_step(false, |_, members, next| members | next);
+        let before = self.members;
+        self.dense_step(
+            false,
+            #[inline(always)]
+            |_, members, next| {
+                next.iter_mut().zip(members).for_each(|(next, members)| *next |= members)
+            },
+        );
+        let added = self.members - before;
         if let Some(record) = record {
             blocks(self.set.words.len(), DENSE_WORDS)
                 .par_each(|words| record(&self.added_in(words)));
         }
-        self.members += added;
+
         // The next step may grow either the set or its complement.
         if added <= list_limit(self.graph, self.members.max(self.set.len() - self.members)) {
             self.rim = Some(Rim { vertices: self.last_dense_level(), inside: true });
@@ -162,27 +184,28 @@ impl<'g, G: Graph> Search<'g, G> {
         added
     }
 
-    /// Rewrites each word of the set as `update(index, word, touching)`, leaves the old set in
-    /// `spare`, and returns how many of the vertices in question were touching the set.
+    /// Finds the members, or else the others, that touch the set. `update(first word, set, found)`
+    /// turns those into the new set, and the old one stays in `spare`.
     fn dense_step(
         &mut self,
         among_members: bool,
-        update: impl Fn(usize, u64, u64) -> u64 + Sync,
-    ) -> usize {
+        update: impl Fn(usize, &[u64], &mut [u64]) + Sync,
+    ) {
         let (graph, set) = (self.graph, &self.set);
         let step = |(task, words): (usize, &mut [u64])| {
             let first = task * DENSE_WORDS;
-            let count = touching(graph, set, among_members, first, words);
+            touching(graph, set, among_members, first, words);
             vectorised!({
-                for (i, (word, &old)) in words.iter_mut().zip(&set.words[first..]).enumerate() {
-                    *word = update(first + i, old, *word);
+                let (old, mut members) = (&set.words[first..], 0);
+                update(first, old, words);
+                for word in words {
+                    members += word.count_ones() as usize;
                 }
-            });
-            count
+                members
+            })
         };
-        let count = self.spare.words.chunks_mut(DENSE_WORDS).enumerate().par_map(step).sum();
+        self.members = self.spare.words.chunks_mut(DENSE_WORDS).enumerate().par_map(step).sum();
         std::mem::swap(&mut self.set, &mut self.spare);
-        count
     }
 
     /// Sets the bit of each neighbour of `list` to `BIT`, and lists those that changed.

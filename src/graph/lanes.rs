@@ -5,7 +5,7 @@
 //! a mask on 64 vertices at once. The remaining edges are followed one by one.
 
 use super::{Bits, Graph, Level, SparseLinks, ones};
-use crate::parallel::vectorised;
+use crate::parallel::{LOOKAHEAD, prefetch, vectorised};
 
 /// The edges from `v` to `v + stride`, for each `v` in `links`.
 #[derive(Clone, Debug)]
@@ -76,13 +76,10 @@ impl Lanes {
 pub(crate) fn isolated(graph: &impl Graph, index: usize, mut among: u64) -> u64 {
     let lanes = graph.lanes();
     for lane in &lanes.lanes {
-        among &= !lane.links.words[index];
-    }
-    if among == 0 {
-        return 0;
-    }
-    for lane in &lanes.lanes {
-        among &= !lane.links_back(index);
+        if among == 0 {
+            return 0;
+        }
+        among &= !(lane.links.words[index] | lane.links_back(index));
     }
     for v in ones(index, among & lanes.irregular_word(index)) {
         graph.for_each_off_lane(v, |_| among &= !(1 << (v % 64)));
@@ -91,14 +88,14 @@ pub(crate) fn isolated(graph: &impl Graph, index: usize, mut among: u64) -> u64 
 }
 
 /// Finds the vertices with a neighbour in `set`, for the words from `first` on: among the members
-/// if `among_members`, else among the other vertices. Returns their number.
+/// if `among_members`, else among the other vertices.
 pub(crate) fn touching(
     graph: &impl Graph,
     set: &Bits,
     among_members: bool,
     first: usize,
     found: &mut [u64],
-) -> usize {
+) {
     let (lanes, all) = (graph.lanes(), &set.words[..]);
     let (words, flip) = (&all[first..first + found.len()], if among_members { 0 } else { !0 });
     let holds = |v: u32| all[v as usize / 64] >> (v % 64) & 1;
@@ -108,7 +105,12 @@ pub(crate) fn touching(
     }
     vectorised!({
         if let Some(seams) = &lanes.seams {
-            for (v, w) in seams.arcs_from(first..first + found.len()) {
+            let [sources, targets] = seams.arcs_from(first..first + found.len());
+            for (i, (&v, &w)) in sources.iter().zip(targets).enumerate() {
+                prefetch(
+                    all,
+                    targets.get(i + 2 * LOOKAHEAD).map_or(0, |&later| later as usize / 64),
+                );
                 found[v as usize / 64 - first] |= holds(w) << (v % 64);
             }
         } else {
@@ -124,12 +126,9 @@ pub(crate) fn touching(
                 *found = decided;
             }
         }
-        let mut count = 0;
         for (found, word) in found.iter_mut().zip(words) {
             *found &= word ^ flip;
-            count += found.count_ones() as usize;
         }
-        count
     })
 }
 

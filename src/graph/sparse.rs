@@ -17,20 +17,22 @@ pub(crate) struct SparseLinks {
 
 impl SparseLinks {
     /// Links the two ends of each pair, ignoring loops and repeats.
-    pub fn new(vertex_count: usize, mut pairs: Vec<[u32; 2]>) -> Self {
-        pairs.retain(|[a, b]| a != b);
-        let reversed: Vec<_> = pairs.iter().map(|&[a, b]| [b, a]).collect();
-        pairs.extend(reversed);
-        pairs.par_sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b));
-        pairs.dedup();
+    pub fn new(vertex_count: usize, pairs: Vec<[u32; 2]>) -> Self {
+        let arc = |from: u32, to: u32| u64::from(from) << 32 | u64::from(to);
+        let links = pairs.into_iter().filter(|[a, b]| a != b);
+        let mut arcs: Vec<u64> = links.flat_map(|[a, b]| [arc(a, b), arc(b, a)]).collect();
+        arcs.par_sort_unstable();
+        arcs.dedup();
+        let (sources, items): (Vec<_>, _) =
+            arcs.into_iter().map(|arc| ((arc >> 32) as u32, arc as u32)).unzip();
 
-        let mut linked = Bits::new(if pairs.is_empty() { 0 } else { vertex_count });
+        let mut linked = Bits::new(if sources.is_empty() { 0 } else { vertex_count });
         let mut starts = vec![0];
-        for arcs in pairs.chunk_by(|a, b| a[0] == b[0]) {
-            linked.set(arcs[0][0] as usize);
+        for arcs in sources.chunk_by(|a, b| a == b) {
+            linked.set(arcs[0] as usize);
             starts.push(starts[starts.len() - 1] + arcs.len() as u32);
         }
-        let (sources, items) = pairs.into_iter().map(<(u32, u32)>::from).unzip();
+
         Self { ranks: linked.ranks(), linked, targets: Groups { starts, items }, sources }
     }
 
@@ -51,19 +53,19 @@ impl SparseLinks {
         self.targets.get(self.linked.rank(&self.ranks, v as usize))
     }
 
-    /// The links of the vertices in `words`, each as that vertex and the other.
+    /// The links of the vertices in `words`, as the list of those vertices and that of the others.
     #[inline(always)]
-    pub fn arcs_from(&self, words: Range<usize>) -> impl Iterator<Item = (u32, u32)> + '_ {
+    pub fn arcs_from(&self, words: Range<usize>) -> [&[u32]; 2] {
         let before = |word: usize| match self.ranks.get(word) {
             Some(&rank) => self.targets.starts[rank as usize] as usize,
             None => self.sources.len(),
         };
         let arcs = before(words.start)..before(words.end);
-        self.sources[arcs.clone()].iter().copied().zip(self.targets.items[arcs].iter().copied())
+        [&self.sources[arcs.clone()], &self.targets.items[arcs]]
     }
 
     /// Each link once.
     pub fn pairs(&self) -> impl Iterator<Item = [u32; 2]> + '_ {
-        self.arcs_from(0..usize::MAX).filter(|(v, w)| v < w).map(<[u32; 2]>::from)
+        self.sources.iter().zip(&self.targets.items).filter(|(v, w)| v < w).map(|(&v, &w)| [v, w])
     }
 }

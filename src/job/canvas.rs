@@ -17,8 +17,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// Reads the images of `slot` onto a canvas.
-    pub fn load(model: &Model, slot: &str, limits: Limits) -> Result<(Self, Field)> {
+    /// Lays out the images of `slot` from their headers.
+    pub fn new(model: &Model, slot: &str, limits: Limits) -> Result<Self> {
         let texturing = &model.contents.texturing;
         let layer = texturing.layer(&model.contents.mesh, slot);
         if layer.images.is_empty() {
@@ -33,11 +33,21 @@ impl Layout {
         // Images of unlike sizes leave part of the canvas empty.
         limits.check_pixels(atlas.texel_count() as u64 / 2)?;
 
+        Ok(Self { slot: slot.into(), layer, atlas, headers })
+    }
+
+    /// Reads the images onto a canvas.
+    pub fn read(&self, model: &Model, limits: Limits) -> Result<Field> {
+        let texturing = &model.contents.texturing;
         let read = |&id: &ImageId| {
             texturing.open(id, limits)?.into_raster().map_err(|error| texturing.blame(id, error))
         };
-        let canvas = paste(&atlas, layer.images.iter().par_map(read).collect::<Result<_>>()?);
-        Ok((Self { slot: slot.into(), layer, atlas, headers }, canvas))
+        Ok(paste(&self.atlas, self.layer.images.iter().par_map(read).collect::<Result<_>>()?))
+    }
+
+    /// A canvas that is still to be read.
+    pub fn blank(&self) -> Field {
+        Field::zeros(self.headers[0].encoding, 0)
     }
 
     /// From the pixels of `image` to the texels of the canvas.

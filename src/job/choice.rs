@@ -149,7 +149,7 @@ fn load_texture(
     options: &Options,
     notes: &mut Vec<String>,
 ) -> Result<Home> {
-    let (layout, canvas) = Layout::load(model, slot, options.limits)?;
+    let layout = Layout::new(model, slot, options.limits)?;
     if slot.ends_with("normal") {
         let warning = "a tangent-space normal map holds directions, not colours: filtered per \
                        channel they are no longer of unit length, and they turn at seams";
@@ -160,5 +160,6 @@ fn load_texture(
             "{faces} faces reach into a second UDIM tile; each counts for the tile under its middle"
         ));
     }
+    let canvas = layout.blank();
     Ok(Home::Texture(layout.into(), canvas))
 }

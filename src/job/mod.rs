@@ -126,7 +126,10 @@ impl Run<'_> {
         self.report.lap(Phase::Read);
 
         (self.progress)("building the graph", 0.25);
-        let space = Space::of(&subject, options)?;
+        let (reading, space) =
+            subject.read_texture(options, |subject| Space::of(subject, options))?;
+        let space = space?;
+        self.report.book(Phase::Read, reading);
         let mut work = Work::on_subject(&subject, &space, task, options, self.report)?;
         let progress = |stage: &str, done: f64| (self.progress)(stage, 0.45 + 0.35 * done);
         let mut outcome = task.run(&mut work, &progress)?;

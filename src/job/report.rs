@@ -5,7 +5,7 @@ use crate::error::printable;
 use serde_json::{Map, Value, json};
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Phase {
@@ -57,6 +57,12 @@ impl Report {
     pub(crate) fn lap(&mut self, phase: Phase) {
         let start = std::mem::replace(&mut self.lap_start, Instant::now());
         self.seconds[phase as usize] += (self.lap_start - start).as_secs_f64();
+    }
+
+    /// Books the first `time` since the last lap to `phase`.
+    pub(crate) fn book(&mut self, phase: Phase, time: Duration) {
+        self.lap_start += time;
+        self.seconds[phase as usize] += time.as_secs_f64();
     }
 
     pub(crate) fn fact(&mut self, key: &str, value: impl Into<Value>) {

@@ -61,7 +61,8 @@ fn from_slot(
     space: &Space,
     options: &Options,
 ) -> Result<Lifted<'static>> {
-    let (own, canvas) = Layout::load(model, slot, options.limits)?;
+    let own = Layout::new(model, slot, options.limits)?;
+let canvas = own.read(model, options.limits)?;
     Ok(match &*space.geometry {
         Geometry::Texels(texels) => {
             transfer::between_textures(texels.surface.mesh(), &own, &canvas, &texels.layout)

@@ -8,6 +8,7 @@ use crate::formats::images::{Header, RowReader};
 use crate::formats::{Attribute, Field, Format, Model, Staging};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 #[derive(Debug)]
 pub(crate) enum Subject {
@@ -54,7 +55,11 @@ impl Subject {
     /// Reads `path` to look at it. Data that was not asked for and cannot be had is only noted.
     pub fn read_as_it_is(path: &Path, options: &Options, notes: &mut Vec<String>) -> Result<Self> {
         let mut subject = Self::read(path, options, None)?;
-        let Err(error) = subject.choose(options, Need::Required, notes) else { return Ok(subject) };
+        let chosen = subject.choose(options, Need::Required, notes);
+        let Err(error) = chosen.and_then(|()| subject.read_texture(options, |_| ()).map(drop))
+        else {
+            return Ok(subject);
+        };
         if options.names_data() || options.graph == GraphKind::Texel {
             return Err(error);
         }
@@ -67,13 +72,32 @@ impl Subject {
         Ok(subject)
     }
 
-    /// Chooses a mesh's data, and reads it if it is a texture.
+    /// Chooses a mesh's data. A texture's pixels follow with [`Subject::read_texture`].
     pub fn choose(&mut self, options: &Options, need: Need, notes: &mut Vec<String>) -> Result<()> {
         if let Self::Mesh(model, home) = self {
             notes.append(&mut model.contents.notes);
             *home = choice::choose(model, options, need, notes)?;
         }
         Ok(())
+    }
+
+    /// Reads the chosen texture, if there is one, and gives the time that took. A codec keeps one
+    /// thread busy, so the others run `meanwhile`, which must not look at the pixels.
+    pub fn read_texture<T: Send>(
+        &mut self,
+        options: &Options,
+        meanwhile: impl FnOnce(&Self) -> T + Send,
+    ) -> Result<(Duration, T)> {
+        let Self::Mesh(model, Home::Texture(layout, _)) = &*self else {
+            return Ok((Duration::ZERO, meanwhile(self)));
+        };
+        let start = Instant::now();
+        let read = || (layout.read(model, options.limits), start.elapsed());
+        let ((pixels, time), other) = rayon::join(read, || meanwhile(self));
+        if let Self::Mesh(_, Home::Texture(_, canvas)) = self {
+            *canvas = pixels?;
+        }
+        Ok((time, other))
     }
 
     /// Keeps outputs from replacing a model's textures, materials and buffers.

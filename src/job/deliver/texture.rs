@@ -3,7 +3,7 @@
 use super::for_image;
 use crate::error::Result;
 use crate::formats::{Field, ImageFormat, ImageId, Model, Names, Raster};
-use crate::graph::{VertexSet, whole_domain};
+use crate::graph::{Bits, VertexSet, whole_domain};
 use crate::job::canvas::Layout;
 use crate::job::space::{Geometry, Texels};
 use crate::job::transfer::repaint;
@@ -47,9 +47,19 @@ impl Texture<'_> {
         let is_data = outcome.role.is_data();
         let keeps_numbers = is_data && self.before.encoding.scalar.size() > 2;
         let format = if keeps_numbers { ImageFormat::Tiff } else { ImageFormat::Png };
+        let known = match (&outcome.role, &*work.space.geometry) {
+            (Role::Data { changed, .. }, Geometry::Texels(_)) => Some(changed.clone()),
+            _ => None,
+        };
+        let count = self.layout.layer.images.len();
+        let touches_all =
+            |texels: &Bits| (0..count).all(|image| self.layout.touches(image, texels));
         let (canvas, covered) = self.canvas(work, outcome, format)?;
         let is_comparable = is_data && canvas.encoding == self.before.encoding;
-        let changed = if is_comparable { canvas.differs_from(self.before) } else { covered.0 };
+        // An image that the steps have left alone may still have a new gutter.
+        let changed = known.filter(touches_all).unwrap_or_else(|| {
+            if is_comparable { canvas.differs_from(self.before) } else { covered.0 }
+        });
 
         let ids = self.layout.layer.images.iter().copied();
         let images = ids.zip(self.layout.cut(canvas, is_data)).enumerate();

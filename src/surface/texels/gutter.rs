@@ -34,20 +34,27 @@ fn by_offsets(covered: &Bits, [width, height]: [usize; 2], reach: isize) -> Vec<
         covered.word_at(y * width + x) & in_row
     };
     let pad_row = |y: isize, pairs: &mut Vec<[u32; 2]>| {
+        let mut rows = vec![0u128; 2 * far as usize + 1];
         for x in (0..width).step_by(64) {
             let gutter = !covered_from(x, y) & !0 >> (x + 64 - width).max(0);
             if gutter == 0 {
                 continue;
             }
-            let in_column = |x| (-reach..=reach).fold(0, |any, dy| any | covered_from(x, y + dy));
-            let (left, right) = (in_column(x - reach), in_column(x + reach));
-            let near = u128::from(left) | u128::from(right) << (2 * reach);
-            let mut waiting = gutter & (0..=2 * reach).fold(0, |any, dx| any | (near >> dx) as u64);
+            // What is covered around these texels, from `far` before the first to `far` after the last.
+            for (dy, row) in (-far..).zip(&mut rows) {
+                let [left, right] = [-far, far].map(|dx| u128::from(covered_from(x + dx, y + dy)));
+                *row = left | right << (2 * far);
+            }
+            let near = rows[(far - reach) as usize..=(far + reach) as usize]
+                .iter()
+                .fold(0, |any, row| any | row);
+            let mut waiting =
+                gutter & (-reach..=reach).fold(0, |any, dx| any | (near >> (far + dx)) as u64);
             for &[dx, dy] in &offsets {
                 if waiting == 0 {
                     break;
                 }
-                let found = waiting & covered_from(x + dx, y + dy);
+                let found = waiting & (rows[(far + dy) as usize] >> (far + dx)) as u64;
                 for texel in ones(0, found).map(|bit| y * width + x + bit as isize) {
                     pairs.push([texel as u32, (texel + dy * width + dx) as u32]);
                 }
