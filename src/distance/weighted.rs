@@ -203,7 +203,8 @@ pub(super) fn check_length(from: u32, to: u32, length: f64) -> Result<()> {
     if length.is_nan() || length < 0.0 {
         let fault = if length.is_nan() { "NaN".into() } else { format!("negative ({length})") };
         bail!(
-            "the weight from vertex {from} to vertex {to} is {fault}; shortest paths need weights of 0 or more"
+            "the weight from vertex {from} to vertex {to} is {fault}; \
+             shortest paths need weights of 0 or more"
         );
     }
     Ok(())

@@ -146,8 +146,9 @@ impl Plane {
             });
         }
         with_values!(self, values => {
-        let parts = values.chunks_mut(BLOCK).zip(Sample::of(other).chunks(BLOCK));
-        parts.zip(which.words.chunks(BLOCK / 64)).par_each(|((to, from), words)| take(to, from, words));
+            let parts = values.chunks_mut(BLOCK).zip(Sample::of(other).chunks(BLOCK));
+        let parts = parts.zip(which.words.chunks(BLOCK / 64));
+            parts.par_each(|((to, from), words)| take(to, from, words));
         });
     }
 

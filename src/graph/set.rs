@@ -258,7 +258,10 @@ macro_rules! set_type {
             }
 
             /// The set of the elements whose value passes `test`.
-            pub fn from_values<T: Copy + Sync>(values: &[T], test: impl Fn(T) -> bool + Sync) -> Self {
+            pub fn from_values<T: Copy + Sync>(
+                values: &[T],
+                test: impl Fn(T) -> bool + Sync,
+            ) -> Self {
                 Self(Bits::from_values(values, test))
             }
 

@@ -46,3 +46,21 @@ fn impossible_graphs_are_refused() {
     );
     assert!(message(Grid::volume(2, 2, 2, Adjacency::Eight).unwrap_err()).contains("volume"));
 }
+
+#[test]
+fn a_general_graph_has_each_given_edge_once_and_no_loop() {
+    for seed in 0..100 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let count = rng.u32(1..150);
+        let near = rng.u32(1..12);
+        let edge = |_| {
+            let from = rng.u32(..count);
+            [from, (from + rng.u32(..near)) % count]
+        };
+        let given: Vec<_> = (0..count * (seed as u32 % 12)).map(edge).collect();
+        let pairs = given.iter().filter(|[a, b]| a != b).map(|&[a, b]| [a.min(b), a.max(b)]);
+        let expected = Vec::from_iter(std::collections::BTreeSet::from_iter(pairs));
+        let graph = GeneralGraph::from_edges(count as usize, &given).unwrap();
+        assert_eq!((graph.edge_count(), edges(&graph)), (expected.len(), expected));
+    }
+}

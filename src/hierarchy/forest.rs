@@ -8,7 +8,7 @@
 use super::kruskal::{Sets, by_weight};
 use crate::error::{Result, bail};
 use crate::graph::{Bits, check_count};
-use crate::parallel::{Tasks, concat, grain, tabulate};
+use crate::parallel::{Tasks, grain, tabulate};
 use std::ops::Range;
 
 /// Vertices per block: a few dozen rows of a large image.
@@ -19,6 +19,12 @@ const FOREST_BLOCK: usize = grain(1 << 17, 16);
 pub(super) struct Link {
     pub edge: u32,
     pub ends: [u32; 2],
+}
+
+impl Link {
+    fn renumbered(self, number: impl Fn(u32) -> u32) -> Self {
+        Self { ends: self.ends.map(number), ..self }
+    }
 }
 
 pub(super) struct Forest {
@@ -44,47 +50,39 @@ pub(super) fn spanning_forest(
     pinned.set_range(unfinished.min(vertex_count)..vertex_count);
     crossing.iter().flatten().flat_map(|link| link.ends).for_each(|v| pinned.set(v as usize));
 
-    let weigh = |edge: usize, fault: &mut Option<usize>| {
-        let weight = weight(edge);
-        *fault = fault.or(weight.is_nan().then_some(edge));
-        weight
-    };
-    let run_block = |(block, crossing): (&Block, Vec<Link>)| {
-        let mut fault = None;
-        let weights: Vec<f64> = block.edges.clone().map(|edge| weigh(edge, &mut fault)).collect();
-        if let Some([a, b]) = fault.map(|edge| edges[edge]) {
-            bail!("the weight of the edge from vertex {a} to vertex {b} is NaN");
+    let contract = |block: &Block| block.contract(edges, weight, &pinned);
+    let contracted: Vec<_> = blocks.iter().par_map(contract).collect::<Result<_>>()?;
+    let (mut settled, mut links) = (Bits::new(edges.len()), Vec::new());
+    for ((block, (own, open)), crossing) in blocks.iter().zip(contracted).zip(crossing) {
+        for (i, word) in own.words.into_iter().enumerate() {
+            settled.or_word_at(block.edges.start + 64 * i, word);
         }
-        let (settled, mut open) = block.contract(edges, &weights, &pinned);
-        open.extend(crossing);
-        open.sort_by_key(|link| link.edge);
-        Ok((settled, open))
-    };
-    let found: (Vec<Bits>, Vec<_>) =
-        blocks.iter().zip(crossing).par_map(run_block).collect::<Result<_>>()?;
-    let mut settled = Bits::new(edges.len());
-    for (block, own) in blocks.iter().zip(found.0) {
-        (0..)
-            .zip(own.words)
-            .for_each(|(i, word)| settled.or_word_at(block.edges.start + 64 * i, word));
+        let first = links.len();
+        links.extend(open.into_iter().chain(crossing));
+        links[first..].sort_by_key(|link| link.edge);
     }
 
-    let (links, vertices, ranks) = (concat(found.1.into_iter()), pinned.to_list(), pinned.ranks());
+    // The second run sees the pinned vertices alone, numbered anew.
+    let (vertices, ranks) = (pinned.to_list(), pinned.ranks());
     let order = by_weight(&tabulate(links.len(), |i| weight(links[i].edge as usize)));
-    let renumbered = tabulate(order.len(), |i| {
-        let Link { edge, ends } = links[order[i] as usize];
-        Link { edge, ends: ends.map(|v| pinned.rank(&ranks, v as usize)) }
+    let sorted = tabulate(order.len(), |i| {
+        links[order[i] as usize].renumbered(|v| pinned.rank(&ranks, v as usize))
     });
     let mut sets = Sets::new(vertices.len());
-    (0..).zip(&vertices).filter(|(_, v)| **v as usize >= unfinished).for_each(|(i, _)| sets.pin(i));
-    let mut open = contract(renumbered.into_iter(), sets, &mut settled);
-    open.iter_mut().for_each(|link| link.ends = link.ends.map(|i| vertices[i as usize]));
+    (vertices.partition_point(|&v| (v as usize) < unfinished)..vertices.len())
+        .for_each(|i| sets.pin(i as u32));
+    let open = run_kruskal(sorted.into_iter(), sets, &mut settled).into_iter();
+    let open = open.map(|link| link.renumbered(|i| vertices[i as usize])).collect();
     Ok(Forest { settled: settled.to_list(), open })
 }
 
 /// Runs Kruskal's algorithm on `sorted` links. Gives those that join two pinned sets, and marks
 /// the others that it takes as `settled`.
-fn contract(sorted: impl Iterator<Item = Link>, mut sets: Sets, settled: &mut Bits) -> Vec<Link> {
+fn run_kruskal(
+    sorted: impl Iterator<Item = Link>,
+    mut sets: Sets,
+    settled: &mut Bits,
+) -> Vec<Link> {
     let mut open = Vec::new();
     for Link { edge, ends } in sorted {
         let (a, b) = (sets.find(ends[0]), sets.find(ends[1]));
@@ -131,19 +129,26 @@ impl Block {
     }
 
     /// Which of the block's edges are settled, and those that stay open.
-    fn contract(&self, edges: &[[u32; 2]], weights: &[f64], pinned: &Bits) -> (Bits, Vec<Link>) {
+    fn contract(
+        &self,
+        edges: &[[u32; 2]],
+        weight: &impl Fn(usize) -> f64,
+        pinned: &Bits,
+    ) -> Result<(Bits, Vec<Link>)> {
         let (edges, first) = (&edges[self.edges.clone()], self.vertices.start);
+        let weights: Vec<f64> = self.edges.clone().map(weight).collect();
+        if let Some(([a, b], _)) = edges.iter().zip(&weights).find(|(_, weight)| weight.is_nan()) {
+            bail!("the weight of the edge from vertex {a} to vertex {b} is NaN");
+        }
         let (mut sets, mut settled) = (Sets::new(self.vertices.len()), Bits::new(edges.len()));
         self.vertices.clone().filter(|&v| pinned.get(v as usize)).for_each(|v| sets.pin(v - first));
         let link = |edge: u32| Some(Link { edge, ends: self.inner(edges[edge as usize])? });
         let mut open =
-            contract(by_weight(weights).into_iter().filter_map(link), sets, &mut settled);
+            run_kruskal(by_weight(&weights).into_iter().filter_map(link), sets, &mut settled);
         for link in &mut open {
-            *link = Link {
-                edge: link.edge + self.edges.start as u32,
-                ends: link.ends.map(|v| v + first),
-            };
+            link.edge += self.edges.start as u32;
+            link.ends = link.ends.map(|v| v + first);
         }
-        (settled, open)
+        Ok((settled, open))
     }
 }

@@ -24,7 +24,8 @@ use std::cmp::Ordering;
 /// let informed = border.select(&[1]).insert_into(&left)?;
 ///
 /// let path = GeneralGraph::from_edges(4, &[[0, 1], [1, 2], [2, 3]])?;
-/// let whole = LocalHierarchy::new(&Hierarchy::new(&path, &[5.0, 2.0, 7.0])?, u64::from, u64::from);
+/// let whole = Hierarchy::new(&path, &[5.0, 2.0, 7.0])?;
+/// let whole = LocalHierarchy::new(&whole, u64::from, u64::from);
 /// assert_eq!(informed, whole.select(&[0, 1]));
 /// # Ok::<(), morphomesh::Error>(())
 /// ```

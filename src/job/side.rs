@@ -62,7 +62,7 @@ fn from_slot(
     options: &Options,
 ) -> Result<Lifted<'static>> {
     let own = Layout::new(model, slot, options.limits)?;
-let canvas = own.read(model, options.limits)?;
+    let canvas = own.read(model, options.limits)?;
     Ok(match &*space.geometry {
         Geometry::Texels(texels) => {
             transfer::between_textures(texels.surface.mesh(), &own, &canvas, &texels.layout)

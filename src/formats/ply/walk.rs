@@ -109,7 +109,7 @@ pub(super) fn read_by_walking<'a>(
         read_block(&text.bytes[..part.end], header, element, rows, part.start)
     };
     let located = |(at, error)| if header.is_text() { text.locate(at, error) } else { error };
-    // Nearly all text has a row on each line. A block that was read from a wrong guess is read again.
+    // Nearly all text has a row on each line. A block from a wrong guess is read again.
     let guesses =
         if header.is_text() { line_starts(&text.bytes, start, count) } else { Vec::new() };
     let parts = guesses.iter().zip(guesses.iter().skip(1).copied().chain([text.bytes.len()]));

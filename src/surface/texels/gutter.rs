@@ -15,58 +15,74 @@ pub(crate) fn nearest_chart_texels(
     size: [usize; 2],
     reach: u32,
 ) -> Result<Vec<[u32; 2]>> {
-    if reach <= SHORT_REACH {
-        Ok(by_offsets(&covered.0, size, reach as isize))
-    } else {
-        by_rings(covered, size, reach)
+    if reach > SHORT_REACH {
+        return by_rings(covered, size, reach);
     }
+    let nearby = Nearby::new(&covered.0, size, reach as isize);
+    Ok(concat(blocks(size[1], 64).par_map(|rows| {
+        let mut pairs = Vec::new();
+        for (y, x) in rows.flat_map(|y| (0..size[0]).step_by(64).map(move |x| (y, x))) {
+            nearby.pad(x as isize, y as isize, &mut pairs);
+        }
+        pairs
+    })))
 }
 
-/// Tries each offset, the shortest first, on 64 texels at a time.
-fn by_offsets(covered: &Bits, [width, height]: [usize; 2], reach: isize) -> Vec<[u32; 2]> {
-    // A texel at the very corner of the reach may have a nearer chart texel beyond it.
-    let (far, width, height) = (reach * 3 / 2, width as isize, height as isize);
-    let square = (-far..=far).flat_map(|dy| (-far..=far).map(move |dx| [dx, dy]));
-    let mut offsets: Vec<[isize; 2]> = square.collect();
-    offsets.sort_by_key(|[dx, dy]| dx * dx + dy * dy);
-    let covered_from = |x: isize, y: isize| {
-        let in_row = u64::MAX.unbounded_shr((x + 64 - width).max(0) as u32) & !0 << (-x).max(0);
-        covered.word_at(y * width + x) & in_row
-    };
-    let pad_row = |y: isize, pairs: &mut Vec<[u32; 2]>| {
-        let mut rows = vec![0u128; 2 * far as usize + 1];
-        for x in (0..width).step_by(64) {
-            let gutter = !covered_from(x, y) & !0 >> (x + 64 - width).max(0);
-            if gutter == 0 {
-                continue;
-            }
-            // What is covered around these texels, from `far` before the first to `far` after the last.
-            for (dy, row) in (-far..).zip(&mut rows) {
-                let [left, right] = [-far, far].map(|dx| u128::from(covered_from(x + dx, y + dy)));
-                *row = left | right << (2 * far);
-            }
-            let near = rows[(far - reach) as usize..=(far + reach) as usize]
-                .iter()
-                .fold(0, |any, row| any | row);
-            let mut waiting =
-                gutter & (-reach..=reach).fold(0, |any, dx| any | (near >> (far + dx)) as u64);
-            for &[dx, dy] in &offsets {
-                if waiting == 0 {
-                    break;
-                }
-                let found = waiting & (rows[(far + dy) as usize] >> (far + dx)) as u64;
-                for texel in ones(0, found).map(|bit| y * width + x + bit as isize) {
-                    pairs.push([texel as u32, (texel + dy * width + dx) as u32]);
-                }
-                waiting &= !found;
-            }
+/// Tries each offset, the shortest first, on 64 texels of a row at a time.
+struct Nearby<'a> {
+    covered: &'a Bits,
+    width: isize,
+    reach: isize,
+    /// How far offsets go. A texel at the corner of the reach may have a nearer one beyond it.
+    far: isize,
+    offsets: Vec<[isize; 2]>,
+}
+
+impl<'a> Nearby<'a> {
+    fn new(covered: &'a Bits, [width, _]: [usize; 2], reach: isize) -> Self {
+        let far = reach * 3 / 2;
+        let square = (-far..=far).flat_map(|dy| (-far..=far).map(move |dx| [dx, dy]));
+        let mut offsets: Vec<[isize; 2]> = square.collect();
+        offsets.sort_by_key(|[dx, dy]| dx * dx + dy * dy);
+        Self { covered, width: width as isize, reach, far, offsets }
+    }
+
+    /// Which of the 64 places from `x` on lie in the image.
+    fn in_row(&self, x: isize) -> u64 {
+        u64::MAX.unbounded_shr((x + 64 - self.width).max(0) as u32) & !0 << (-x).max(0)
+    }
+
+    fn covered_from(&self, x: isize, y: isize) -> u64 {
+        self.covered.word_at(y * self.width + x) & self.in_row(x)
+    }
+
+    fn pad(&self, x: isize, y: isize, pairs: &mut Vec<[u32; 2]>) {
+        let Self { width, reach, far, .. } = *self;
+        let gutter = !self.covered_from(x, y) & self.in_row(x);
+        if gutter == 0 {
+            return;
         }
-    };
-    concat(blocks(height as usize, 64).par_map(|rows| {
-        let mut pairs = Vec::new();
-        rows.for_each(|y| pad_row(y as isize, &mut pairs));
-        pairs
-    }))
+        // What is covered up to `far` around these texels.
+        let mut rows = [0u128; 3 * SHORT_REACH as usize + 1];
+        for (dy, row) in (-far..=far).zip(&mut rows) {
+            let [left, right] = [-far, far].map(|dx| u128::from(self.covered_from(x + dx, y + dy)));
+            *row = left | right << (2 * far);
+        }
+        let row = |dy: isize| rows[(far + dy) as usize];
+        let shifted = |row: u128, dx: isize| (row >> (far + dx)) as u64;
+        let in_column = (-reach..=reach).fold(0, |any, dy| any | row(dy));
+        let mut waiting = gutter & (-reach..=reach).fold(0, |any, dx| any | shifted(in_column, dx));
+        for &[dx, dy] in &self.offsets {
+            if waiting == 0 {
+                break;
+            }
+            let found = waiting & shifted(row(dy), dx);
+            for texel in ones(0, found).map(|bit| y * width + x + bit as isize) {
+                pairs.push([texel as u32, (texel + dy * width + dx) as u32]);
+            }
+            waiting &= !found;
+        }
+    }
 }
 
 /// Visits the gutter ring by ring, and each texel picks the nearest of its neighbours' picks.
