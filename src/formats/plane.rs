@@ -147,7 +147,7 @@ impl Plane {
         }
         with_values!(self, values => {
             let parts = values.chunks_mut(BLOCK).zip(Sample::of(other).chunks(BLOCK));
-        let parts = parts.zip(which.words.chunks(BLOCK / 64));
+            let parts = parts.zip(which.words.chunks(BLOCK / 64));
             parts.par_each(|((to, from), words)| take(to, from, words));
         });
     }
