@@ -200,6 +200,7 @@ impl Export {
         target: &Target,
     ) -> Result<()> {
         let layer = texturing.layer(&self.mesh, main);
+        let maps = texturing.maps_by_material(main);
         let mut images = Images::new(texturing, changes, target);
         let (mut numbers, mut names) = (FxHashMap::default(), Names::default());
         for face in 0..self.mesh.face_count() {
@@ -210,8 +211,10 @@ impl Export {
             if number == self.materials.len() {
                 let name = texturing.material_names.get(source as usize);
                 let name = names.unique(text::safe_word(name.map_or("material", String::as_str)));
-                let maps =
-                    self.slots(&texturing.maps_from(source, main), main_image, &mut images)?;
+                // Faces that have the texture and no UVs lose nothing.
+                let applies = |own: &&Vec<&Map>| main_image.is_some() || own[0].slot != main;
+                let own = maps.get(&source).filter(applies).map_or(&[][..], Vec::as_slice);
+                let maps = self.slots(own, main_image, &mut images)?;
                 self.materials.push(Material {
                     name,
                     maps,

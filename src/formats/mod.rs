@@ -22,7 +22,6 @@ mod text;
 mod textures;
 
 pub(crate) use field::{Encoding, Field};
-
 pub(crate) use images::{ImageFormat, Raster};
 pub(crate) use limits::Limits;
 pub(crate) use model::{Attribute, COLOR, Changes, Contents, MeshFormat, Model, Site, Target};

@@ -164,9 +164,13 @@ impl Target<'_> {
     }
 
     pub(super) fn note_left_behind(&mut self, things: &[String]) {
+        const MOST_LISTED: usize = 20;
+        let mut list = things[..things.len().min(MOST_LISTED)].join(", ");
+        if things.len() > MOST_LISTED {
+            list += &format!(" and {} more", things.len() - MOST_LISTED);
+        }
         if !things.is_empty() {
-            let (format, things) = (self.format.name(), things.join(", "));
-            self.notes.push(format!("not carried over to {format}: {things}"));
+            self.notes.push(format!("not carried over to {}: {list}", self.format.name()));
         }
     }
 }

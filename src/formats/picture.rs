@@ -145,7 +145,10 @@ fn find_tiles(name: &str, token: &str, folders: &[&Path]) -> Vec<Tile> {
         };
         TILES.filter_map(tile).collect::<Vec<_>>()
     };
-    // Most numbers have no file, and ignoring case would list the folder for each of them.
+    // Most numbers have no file, and ignoring case lists the folder for each of them. So that is
+    // only done if it finds something in the first row.
+    let in_any_case = |folder: &Path, name: &str| files::locate(folder, name).ok();
+    let is_there = |number| folders.iter().any(|it| in_any_case(it, &spell(number)).is_some());
     let exact = search(files::locate_exactly);
-    if exact.is_empty() { search(|folder, name| files::locate(folder, name).ok()) } else { exact }
+    if exact.is_empty() && TILES.take(10).any(is_there) { search(in_any_case) } else { exact }
 }

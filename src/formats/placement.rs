@@ -148,7 +148,7 @@ impl Texturing {
     }
 }
 
-pub(super) fn is_changed(picture: usize, changed: Changed) -> bool {
+fn is_changed(picture: usize, changed: Changed) -> bool {
     changed.iter().any(|(id, _)| id.picture == picture)
 }
 

@@ -150,15 +150,19 @@ impl Texturing {
         self.maps.iter().filter(|map| map.slot == slot).map(|map| (map.material, map)).collect()
     }
 
-    /// A material's maps, one for each slot, starting with that of the slot `first`.
-    pub(super) fn maps_from(&self, material: u32, first: &str) -> Vec<&Map> {
+    /// Each material's maps, one for each slot, starting with that of the slot `first`.
+    pub(super) fn maps_by_material(&self, first: &str) -> FxHashMap<u32, Vec<&Map>> {
+        let mut all: FxHashMap<u32, Vec<&Map>> = FxHashMap::default();
         // As in `maps_of`, the last of several in one slot counts.
         let mut seen = FxHashSet::default();
-        let own = self.maps.iter().rev().filter(|map| map.material == material);
-        let mut maps: Vec<&Map> = own.filter(|map| seen.insert(&map.slot)).collect();
-        maps.reverse();
-        maps.sort_by_key(|map| map.slot != first);
-        maps
+        for map in self.maps.iter().rev().filter(|map| seen.insert((map.material, &map.slot))) {
+            all.entry(map.material).or_default().push(map);
+        }
+        for maps in all.values_mut() {
+            maps.reverse();
+            maps.sort_by_key(|map| map.slot != first);
+        }
+        all
     }
 
     /// Places each face in its image of `slot`.

@@ -84,6 +84,14 @@ fn a_conversion_says_what_it_leaves_behind() {
 }
 
 #[test]
+fn a_face_without_uvs_is_no_lost_texture() {
+    let folder = Folder::textured().and("m.obj", format!("{TEXTURED_OBJ}f 1 2 4\n"));
+    let notes = folder.run("filter m.obj -o new.glb --dilate 1");
+    assert!(!notes.contains("the base-color texture"), "{notes}");
+    assert_eq!(drawing(Gltf::read(&folder.bytes("new.glb")).image(0)), DILATED_SPOT);
+}
+
+#[test]
 fn values_that_gltf_forbids_are_replaced_and_noted() {
     let edits = [("uchar red", "float heat"), ("255 255 255", "nan 0 0"), ("1 1 0 0", "1 1 0 inf")];
     let folder = Folder::with("m.ply", edited(PLY, &edits));

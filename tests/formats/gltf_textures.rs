@@ -30,6 +30,15 @@ fn an_embedded_image_is_replaced_and_later_views_move_with_their_bytes() {
 }
 
 #[test]
+fn an_image_whose_bytes_another_view_has_gets_a_new_view() {
+    let mut gltf = embedded(SPOT);
+    let whole = gltf.push("bufferViews", json!({"buffer": 0, "byteLength": gltf.buffer.len()}));
+    let new = gltf.filtered("--dilate 1");
+    assert_eq!(drawing(new.image(0)), DILATED_SPOT);
+    assert_eq!(new.view_bytes(&whole.into()), gltf.buffer);
+}
+
+#[test]
 fn an_image_in_a_data_uri_stays_in_one() {
     let uri = format!("data:image/png;base64,{}", STANDARD.encode(png(SPOT)));
     let new = Gltf::textured(json!({"uri": uri.trim_end_matches('=')})).filtered("--dilate 1");

@@ -134,7 +134,7 @@ fn a_png_of_many_stripes_is_one_valid_stream() {
 fn pnm_keeps_its_kind_its_comments_and_its_range() {
     let cases: [(&[u8], &[u8]); 4] = [
         (b"P1 3 1 011", b"P1\n3 1\n0 0 1\n"),
-        (b"P2\n# note\n3 1 15\n15 2 0", b"P2\n# note\n3 1\n15\n15 15 2\n"),
+        (b"P2\r# note\r3 1 15\r15 2 0", b"P2\n# note\n3 1\n15\n15 15 2\n"),
         (b"P4 3 1\n\x60", b"P4\n3 1\n\x20"),
         (b"P5\r\n3 1\r\n99\r\n\x63\0\0", b"P5\n3 1\n99\n\x63\x63\0"),
     ];

@@ -9,7 +9,7 @@ use crate::formats::{MeshFormat, Names, Target, files};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::io::Write;
-use std::ops::Range;
+
 use std::path::{Path, PathBuf};
 
 /// How often the same bytes may be named, since each time takes a copy of them.
@@ -72,63 +72,6 @@ impl Container {
     /// The size of all buffers.
     pub fn byte_count(&self) -> usize {
         self.buffers.iter().map(|buffer| buffer.bytes.len()).sum()
-    }
-
-    /// The buffer and the bytes of the view that `reference` points to.
-    pub fn view(&self, reference: &Value) -> Result<(usize, Range<usize>)> {
-        let (number, view) = entry(&self.root, "bufferViews", reference)?;
-        let (buffer, _) = entry(&self.root, "buffers", &view["buffer"])?;
-        let start = whole(view, "byteOffset")?.unwrap_or(0);
-        match whole(view, "byteLength")?.map(|len| start + len) {
-            Some(end) if end <= self.buffers[buffer].bytes.len() => Ok((buffer, start..end)),
-            _ => bail!("buffer view {number} reaches beyond its buffer"),
-        }
-    }
-
-    /// Appends `bytes` to a buffer under a new view with the members of `view`.
-    pub fn add_view(&mut self, bytes: &[u8], mut view: Value) -> usize {
-        let used = self.buffers.iter().position(|buffer| buffer.home != Home::Unused);
-        let number = used.unwrap_or_else(|| {
-            self.buffers.push(Buffer { bytes: Vec::new(), home: Home::Chunk, changed: true });
-            json::push(&mut self.root, "buffers", json!({}))
-        });
-        let buffer = &mut self.buffers[number];
-        buffer.bytes.resize(buffer.bytes.len().next_multiple_of(4), 0);
-        view["buffer"] = number.into();
-        view["byteOffset"] = buffer.bytes.len().into();
-        view["byteLength"] = bytes.len().into();
-        buffer.bytes.extend_from_slice(bytes);
-        buffer.changed = true;
-        json::push(&mut self.root, "bufferViews", view)
-    }
-
-    /// Gives an image's view new bytes, moving later views so that no old ones stay behind. Returns
-    /// the view that holds them, which is a new one if the old bytes have another use.
-    pub fn replace_view(&mut self, reference: &Value, bytes: &[u8]) -> Result<usize> {
-        let (number, _) = entry(&self.root, "bufferViews", reference)?;
-        let (buffer, old) = self.view(reference)?;
-        let neighbour = |view: usize| {
-            let (found, span) = self.view(&view.into()).ok()?;
-            (found == buffer && view != number).then_some((view, span))
-        };
-        let others: Vec<_> =
-            (0..items(&self.root["bufferViews"]).len()).filter_map(neighbour).collect();
-        let holders = ["images", "accessors"].into_iter().flat_map(|list| items(&self.root[list]));
-        let users = holders.filter(|holder| index(&holder["bufferView"]) == Some(number)).count();
-        if users > 1 || others.iter().any(|(_, it)| it.start < old.end && old.start < it.end) {
-            return Ok(self.add_view(bytes, json!({})));
-        }
-        // Later views move by a multiple of four, and so stay aligned.
-        let padding = old.len().wrapping_sub(bytes.len()) % 4;
-        let padded = [bytes, &[0; 3][..padding]].concat();
-        for (view, other) in others.into_iter().filter(|(_, other)| other.start >= old.end) {
-            let start = other.start + padded.len() - old.len();
-            self.root["bufferViews"][view]["byteOffset"] = start.into();
-        }
-        self.root["bufferViews"][number]["byteLength"] = bytes.len().into();
-        self.buffers[buffer].bytes.splice(old, padded);
-        self.buffers[buffer].changed = true;
-        Ok(number)
     }
 
     /// Whether writing to `target` packs a `.gltf` and its files into one GLB.

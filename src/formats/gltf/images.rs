@@ -4,10 +4,10 @@ use super::json::{self, entry, index, members};
 use super::materials::first_twins;
 use super::{Container, Document, media_type, uri};
 use crate::error::Result;
-use crate::formats::placement::is_changed;
+
 use crate::formats::textures::Texturing;
 use crate::formats::{BASE_COLOR, Changes, ImageFormat, ImageId, MeshFormat, Target};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 /// The members of an image that say where and what its bytes are.
@@ -32,39 +32,37 @@ impl Document {
         let stays_file = |it: usize| firsts[it] == it && origin(it).file().is_some() && !packs(it);
         let names = texturing.place(stays_file, &changes.images, target)?;
 
+        let changed: FxHashSet<usize> = changes.images.iter().map(|(id, _)| id.picture).collect();
+        let mut embedder = Embedder::new(container);
         let mut is_rewritten = vec![false; names.len()];
         for (picture, name) in names.into_iter().enumerate() {
-            let first = firsts[picture];
-            let has_changed = is_changed(first, &changes.images);
             let format = texturing.output_format(picture, &changes.images, target);
             let extension = format.map(ImageFormat::extension);
             let Some(kind) = extension.or(origin(picture).foreign_extension()).map(media_type)
             else {
                 continue;
             };
-            if has_changed {
-                drop_stale_alternatives(&mut container.root, picture, target);
-            }
-            if is_rewritten[first] {
-                follow_twin(&mut container.root["images"], picture, first);
+            let is_embedded = origin(picture).file().is_none();
+            if is_rewritten[firsts[picture]] {
+                follow_twin(&mut container.root["images"], picture, firsts[picture]);
             } else if let Some(name) = name {
                 let image = &mut container.root["images"][picture];
                 image["uri"] = uri::of_file(&name).into();
                 json::update(image, "mimeType", kind.into());
                 is_rewritten[picture] = true;
-            } else if packs(picture) || (has_changed && origin(picture).file().is_none()) {
+            } else if packs(picture) || (is_embedded && changed.contains(&picture)) {
                 let id = ImageId { picture, tile: 0 };
                 let bytes = match format {
                     Some(format) => texturing.encoded(id, &changes.images, format)?,
                     None => origin(picture).bytes()?,
                 };
-                let twins = (picture + 1..firsts.len()).filter(|&other| firsts[other] == picture);
-                // The twins follow below, so they must not keep the old bytes alive.
-                twins.for_each(|it| json::remove(&mut container.root["images"][it], "bufferView"));
-                container.embed(picture, &bytes, &kind, packs(picture))?;
+                embedder.embed(container, picture, &bytes, &kind, packs(picture));
                 is_rewritten[picture] = true;
             }
         }
+        container.replace_views(&embedder.replaced);
+        let is_changed = |picture| firsts.get(picture).is_some_and(|it| changed.contains(it));
+        drop_stale_alternatives(&mut container.root, is_changed, target);
         if let Some(picture) = texturing.imposed {
             self.impose(texturing, picture);
         }
@@ -95,23 +93,40 @@ impl Document {
     }
 }
 
-impl Container {
-    /// Stores an image inside the model: in a view if it had one or `is_packed`, else in its URI.
-    fn embed(&mut self, picture: usize, bytes: &[u8], kind: &str, is_packed: bool) -> Result<()> {
-        let mut image = self.root["images"][picture].clone();
-        if !image["uri"].is_string() && !image["bufferView"].is_null() {
-            image["bufferView"] = self.replace_view(&image["bufferView"], bytes)?.into();
-            image["mimeType"] = kind.into();
-        } else if is_packed {
-            json::remove(&mut image, "uri");
-            image["bufferView"] = self.add_view(bytes, json!({})).into();
-            image["mimeType"] = kind.into();
-        } else {
+/// Stores images inside the model. Their views are replaced all at once, since each moves the rest.
+struct Embedder {
+    is_replaceable: Vec<bool>,
+    replaced: FxHashMap<usize, Vec<u8>>,
+}
+
+impl Embedder {
+    fn new(container: &Container) -> Self {
+        Self { is_replaceable: container.replaceable_views(), replaced: FxHashMap::default() }
+    }
+
+    /// The image goes into a view if it had one or `is_packed`, and otherwise into its URI.
+    fn embed(
+        &mut self,
+        container: &mut Container,
+        picture: usize,
+        bytes: &[u8],
+        kind: &str,
+        is_packed: bool,
+    ) {
+        let mut image = container.root["images"][picture].take();
+        let view = index(&image["bufferView"]).filter(|_| !image["uri"].is_string());
+        if view.is_none() && !is_packed {
             image["uri"] = uri::of_data(&format!("data:{kind};base64"), bytes).into();
             json::update(&mut image, "mimeType", kind.into());
+        } else {
+            match view.filter(|&view| self.is_replaceable[view]) {
+                Some(view) => _ = self.replaced.insert(view, bytes.into()),
+                None => image["bufferView"] = container.add_view(bytes, json!({})).into(),
+            }
+            json::remove(&mut image, "uri");
+            image["mimeType"] = kind.into();
         }
-        self.root["images"][picture] = image;
-        Ok(())
+        container.root["images"][picture] = image;
     }
 }
 
@@ -140,15 +155,20 @@ fn set_base_color(root: &mut Value, material: usize, picture: usize) {
 }
 
 /// A viewer would prefer a texture's WebP or KTX2 version, which still has the old pixels.
-fn drop_stale_alternatives(root: &mut Value, picture: usize, target: &mut Target) {
+fn drop_stale_alternatives(
+    root: &mut Value,
+    is_changed: impl Fn(usize) -> bool,
+    target: &mut Target,
+) {
     for texture in json::items_mut(root, "textures") {
-        if index(&texture["source"]) != Some(picture) {
+        if !index(&texture["source"]).is_some_and(&is_changed) {
             continue;
         }
         let stale = members(&texture["extensions"]).filter(|(_, it)| it.get("source").is_some());
         for name in stale.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
             json::remove(&mut texture["extensions"], &name);
-            target.notes.push(format!("a changed texture no longer uses its {name} version"));
+            let note = format!("a changed texture no longer uses its {name} version");
+            target.notes.extend((!target.notes.contains(&note)).then_some(note));
         }
     }
 }

@@ -14,6 +14,7 @@ mod read;
 mod scene;
 mod sharing;
 mod uri;
+mod views;
 mod write;
 
 pub(super) use create::create;

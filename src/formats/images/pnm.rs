@@ -4,7 +4,7 @@ use super::codec::{Input, Opened, Pull, Raw, Rows, damaged, pack_bits, unpack_bi
 use super::{Header, Sink};
 use crate::error::{Result, bail};
 use crate::formats::{Encoding, Scalar};
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
 /// More than any size or sample has.
 const MOST_DIGITS: usize = 10;
@@ -61,8 +61,7 @@ fn number(input: &mut Input, comments: &mut Vec<u8>, most_digits: usize) -> Resu
         let mut byte = [b' '];
         let has_ended = input.read(&mut byte).map_err(damaged)? == 0;
         if byte == *b"#" {
-            comments.push(b'#');
-            input.read_until(b'\n', comments).map_err(damaged)?;
+            read_comment(input, comments).map_err(damaged)?;
         }
         match byte[0] {
             digit @ b'0'..=b'9' => {
@@ -75,6 +74,19 @@ fn number(input: &mut Input, comments: &mut Vec<u8>, most_digits: usize) -> Resu
         }
     }
     Ok(value)
+}
+
+/// Appends the comment whose `#` has just been read. It ends at a line end of any kind.
+fn read_comment(input: &mut Input, comments: &mut Vec<u8>) -> io::Result<()> {
+    comments.push(b'#');
+    for byte in input.bytes() {
+        match byte? {
+            b'\n' | b'\r' => break,
+            byte => comments.push(byte),
+        }
+    }
+    comments.push(b'\n');
+    Ok(())
 }
 
 fn gray_of_bit(is_black: bool) -> u8 {

@@ -1,0 +1,113 @@
+//! Buffer views: finding, adding and replacing their bytes.
+
+use super::Container;
+use super::container::{Buffer, Home};
+use super::json::{self, entry, index, items, whole};
+use crate::error::{Result, bail};
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+use std::ops::Range;
+
+/// A view that lies inside its buffer.
+struct View {
+    number: usize,
+    buffer: usize,
+    span: Range<usize>,
+}
+
+impl Container {
+    /// The buffer and the bytes of the view that `reference` points to.
+    pub fn view(&self, reference: &Value) -> Result<(usize, Range<usize>)> {
+        let (number, view) = entry(&self.root, "bufferViews", reference)?;
+        let (buffer, _) = entry(&self.root, "buffers", &view["buffer"])?;
+        let start = whole(view, "byteOffset")?.unwrap_or(0);
+        match whole(view, "byteLength")?.map(|len| start + len) {
+            Some(end) if end <= self.buffers[buffer].bytes.len() => Ok((buffer, start..end)),
+            _ => bail!("buffer view {number} reaches beyond its buffer"),
+        }
+    }
+
+    /// Appends `bytes` to a buffer under a new view with the members of `view`.
+    pub fn add_view(&mut self, bytes: &[u8], mut view: Value) -> usize {
+        let used = self.buffers.iter().position(|buffer| buffer.home != Home::Unused);
+        let number = used.unwrap_or_else(|| {
+            self.buffers.push(Buffer { bytes: Vec::new(), home: Home::Chunk, changed: true });
+            json::push(&mut self.root, "buffers", json!({}))
+        });
+        let buffer = &mut self.buffers[number];
+        buffer.bytes.resize(buffer.bytes.len().next_multiple_of(4), 0);
+        view["buffer"] = number.into();
+        view["byteOffset"] = buffer.bytes.len().into();
+        view["byteLength"] = bytes.len().into();
+        buffer.bytes.extend_from_slice(bytes);
+        buffer.changed = true;
+        json::push(&mut self.root, "bufferViews", view)
+    }
+
+    /// For each view, whether no other view and no accessor has any of its bytes.
+    pub fn replaceable_views(&self) -> Vec<bool> {
+        let mut is_free = vec![false; items(&self.root["bufferViews"]).len()];
+        for views in self.views_in_order().chunk_by(|a, b| a.buffer == b.buffer) {
+            let mut covered = 0;
+            for (i, View { number, span, .. }) in views.iter().enumerate() {
+                let next = views.get(i + 1).map_or(usize::MAX, |next| next.span.start);
+                is_free[*number] = covered <= span.start && span.end <= next;
+                covered = covered.max(span.end);
+            }
+        }
+        for accessor in items(&self.root["accessors"]) {
+            for holder in [accessor, &accessor["sparse"]["indices"], &accessor["sparse"]["values"]]
+            {
+                if let Some(is_free) =
+                    index(&holder["bufferView"]).and_then(|it| is_free.get_mut(it))
+                {
+                    *is_free = false;
+                }
+            }
+        }
+        is_free
+    }
+
+    /// Gives replaceable views new bytes, moving later views so that no old ones stay behind.
+    pub fn replace_views(&mut self, new: &FxHashMap<usize, Vec<u8>>) {
+        for views in self.views_in_order().chunk_by(|a, b| a.buffer == b.buffer) {
+            if views.iter().any(|view| new.contains_key(&view.number)) {
+                self.rebuild_buffer(views, new);
+            }
+        }
+    }
+
+    /// `views` are all those of one buffer, in order.
+    fn rebuild_buffer(&mut self, views: &[View], new: &FxHashMap<usize, Vec<u8>>) {
+        let buffer = &mut self.buffers[views[0].buffer];
+        let (mut bytes, mut copied) = (Vec::new(), 0);
+        for View { number, span, .. } in views {
+            let view = &mut self.root["bufferViews"][number];
+            let start = bytes.len() + span.start - copied;
+            if start != span.start {
+                view["byteOffset"] = start.into();
+            }
+            if let Some(new) = new.get(number) {
+                view["byteLength"] = new.len().into();
+                // Later views move by a multiple of four, and so stay aligned.
+                let padding = &[0; 3][..span.len().wrapping_sub(new.len()) % 4];
+                bytes.extend([&buffer.bytes[copied..span.start], new, padding].concat());
+                copied = span.end;
+            }
+        }
+        bytes.extend_from_slice(&buffer.bytes[copied..]);
+        buffer.bytes = bytes;
+        buffer.changed = true;
+    }
+
+    fn views_in_order(&self) -> Vec<View> {
+        let view = |number: usize| {
+            let (buffer, span) = self.view(&number.into()).ok()?;
+            Some(View { number, buffer, span })
+        };
+        let mut views: Vec<_> =
+            (0..items(&self.root["bufferViews"]).len()).filter_map(view).collect();
+        views.sort_by_key(|view| (view.buffer, view.span.start, view.span.end));
+        views
+    }
+}
