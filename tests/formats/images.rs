@@ -1,6 +1,7 @@
 //! Every image format, on samples that other codecs have written.
 
 use crate::support::*;
+use std::io::Cursor;
 
 const WIDTH: usize = 19;
 const HEIGHT: usize = 7;
@@ -97,8 +98,7 @@ fn palettes_and_single_bits_are_kept_where_the_result_fits() {
     }
     let folder = folder_with("bilevel-fax.tif");
     folder.run("filter bilevel-fax.tif -o new.tif --dilate 1");
-    let mut tiff =
-        tiff::decoder::Decoder::new(std::io::Cursor::new(folder.bytes("new.tif"))).unwrap();
+    let mut tiff = tiff::decoder::Decoder::new(Cursor::new(folder.bytes("new.tif"))).unwrap();
     assert_eq!(tiff.colortype().unwrap(), tiff::ColorType::Gray(1));
 }
 
@@ -123,7 +123,7 @@ fn a_png_of_many_stripes_is_one_valid_stream() {
     let folder =
         Folder::with("m.pgm", [format!("P5 {width} {height} 255\n").as_bytes(), &pixels].concat());
     folder.run("filter m.pgm -o new.png --dilate 0");
-    let mut decoder = png::Decoder::new(std::io::Cursor::new(folder.bytes("new.png")));
+    let mut decoder = png::Decoder::new(Cursor::new(folder.bytes("new.png")));
     decoder.ignore_checksums(false);
     let mut read = vec![0; pixels.len()];
     decoder.read_info().unwrap().next_frame(&mut read).unwrap();
@@ -157,6 +157,33 @@ fn a_format_says_what_it_cannot_hold() {
     let folder = folder_with("gray-alpha.png");
     folder.run("filter gray-alpha.png -o new.bmp --dilate 0");
     assert_eq!(folder.values("new.bmp --dilate 0")[4..8], [29.0, 29.0, 29.0, 100.0]);
+}
+
+#[test]
+fn tiff_pages_are_a_volume_unless_their_description_says_otherwise() {
+    let cases = [
+        ("ImageJ=1.54\nimages=4\nslices=4\n", true),
+        ("<Pixels SizeC=\"1\" SizeT=\"4\" SizeZ=\"1\">", true),
+        ("ImageJ=1.54\nimages=4\nchannels=2\nslices=2\n", false),
+        ("<Pixels SizeC=\"1\" SizeT=\"2\" SizeZ=\"2\">", false),
+    ];
+    for (description, is_volume) in cases {
+        let mut bytes = Cursor::new(Vec::new());
+        let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
+        for tone in [9, 0, 0, 0] {
+            let mut page = encoder.new_image::<tiff::encoder::colortype::Gray8>(1, 1).unwrap();
+            page.encoder().write_tag(tiff::tags::Tag::ImageDescription, description).unwrap();
+            page.write_data(&[tone]).unwrap();
+        }
+        let folder = Folder::with("m.tif", bytes.into_inner());
+        if is_volume {
+            folder.run("filter m.tif -o new.tif --dilate 1");
+            assert_eq!(folder.values("new.tif --dilate 0 --adjacency 6"), [9.0, 9.0, 0.0, 0.0]);
+            assert!(position(&folder.bytes("new.tif"), description.as_bytes()).is_some());
+        } else {
+            folder.refuse("filter m.tif -o new.tif --dilate 1", "one stack a file");
+        }
+    }
 }
 
 #[test]

@@ -92,6 +92,7 @@ def images():
     tiff("deep-gray.tif", deep(1), byteorder=">", rowsperstrip=2)
     tiff("deep-rgb-tiles.tif", deep(3), tile=(16, 16), compression="zlib", predictor=True)
     tiff("rgb-planes.tif", np.moveaxis(tones(3), 2, 0), photometric="rgb", planarconfig="separate")
+    tiff("rgba-undeclared.tif", tones(4), photometric="rgb", extrasamples=["unspecified"])
     tiff("gray-inverted.tif", 255 - tones(1), photometric="miniswhite")
     tiff("gray-big.tif", tones(1), bigtiff=True)
     tiff("float.tif", tones(1) / np.float32(4))

@@ -7,9 +7,9 @@ use crate::formats::images::codec::{Input, Opened, Rows, damaged, unpack_bits};
 use crate::formats::images::{self, Header};
 use crate::formats::{Encoding, Scalar};
 use std::io::{self, Read, SeekFrom};
-use tiff::ColorType;
 use tiff::decoder::{Limits, ifd};
 use tiff::tags::{ByteOrder, Tag, Type, ValueBuffer};
+use tiff::{ColorType, TiffError};
 
 type Decoder<'a> = tiff::decoder::Decoder<Input<'a>>;
 
@@ -49,7 +49,11 @@ pub(in crate::formats::images) fn open<'a>(input: Input<'a>, len: u64) -> Result
         packed_bits: Some(page.bits).filter(|&bits| bits < 8),
         use_packing: false,
     };
+    let description = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
     let pages = full_pages(&mut decoder, page)?;
+    if pages.len() > 1 && is_hyperstack(&description, page) {
+        bail!("the pages run through channels or time as well as depth; save one stack a file");
+    }
     let room = match style.is_compressed {
         // A fax codes a blank row of any width in one bit.
         true if FAX_COMPRESSIONS.contains(&compression) => u64::MAX,
@@ -79,17 +83,17 @@ fn number(decoder: &mut Decoder, tag: Tag, default: u64) -> Result<u64> {
 
 fn describe(decoder: &mut Decoder) -> Result<Page> {
     let (width, height) = decoder.dimensions().map_err(damaged)?;
-    let (channels, bits) = match decoder.colortype() {
-        Ok(ColorType::Gray(bits)) => (1, bits),
-        Ok(ColorType::GrayA(bits)) => (2, bits),
-        Ok(ColorType::RGB(bits)) => (3, bits),
-        Ok(ColorType::RGBA(bits)) => (4, bits),
-        Ok(ColorType::Multiband { bit_depth, num_samples: count @ 1..=4 }) => {
-            (count.into(), bit_depth)
-        }
+    let bits = match decoder.colortype() {
+        Ok(ColorType::Gray(bits) | ColorType::GrayA(bits)) => bits,
+        Ok(ColorType::RGB(bits) | ColorType::RGBA(bits)) => bits,
+        Ok(ColorType::Multiband { bit_depth, .. }) => bit_depth,
         _ => bail!(
             "only gray and RGB TIFF files are read, not palette, CMYK or YCbCr; convert it to RGB"
         ),
+    };
+    let channels = match number(decoder, Tag::SamplesPerPixel, 1)? {
+        samples @ 1..=4 => samples as usize,
+        samples => bail!("a pixel has {samples} samples, and at most 4 are read; save fewer"),
     };
     let formats = decoder.find_tag_unsigned_vec::<u16>(Tag::SampleFormat).map_err(damaged)?;
     let scalar = match (formats.and_then(|all| all.first().copied()).unwrap_or(UNSIGNED), bits) {
@@ -144,6 +148,19 @@ fn full_pages(decoder: &mut Decoder, first: Page) -> Result<Vec<usize>> {
     Ok(pages)
 }
 
+/// Whether ImageJ's or OME's `description` gives the pages more than one axis, or makes them
+/// channels. Taken for a volume, they would be filtered into each other.
+fn is_hyperstack(description: &str, page: Page) -> bool {
+    let is_axis = |keys: [&str; 2]| {
+        let rest = keys.iter().find_map(|key| description.split_once(key)).unwrap_or_default().1;
+        let digits = rest.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        digits.parse().is_ok_and(|size: u64| size > 1)
+    };
+    // OME counts the samples of an RGB page as channels too.
+    let has_channels = page.encoding.channels == 1 && is_axis(["\nchannels=", " SizeC=\""]);
+    has_channels || (is_axis(["\nslices=", " SizeZ=\""]) && is_axis(["\nframes=", " SizeT=\""]))
+}
+
 /// Reads a band of rows at a time: a strip, or a row of tiles.
 struct Bands<'a> {
     decoder: Decoder<'a>,
@@ -171,8 +188,12 @@ impl Bands<'_> {
         let is_plain = defaults.into_iter().all(is_default)
             && self.page.bits >= 8
             && number(decoder, Tag::PhotometricInterpretation, BLACK_IS_ZERO.into())?
-                != WHITE_IS_ZERO
-            && number(decoder, Tag::SamplesPerPixel, 1)? == self.page.encoding.channels as u64;
+                != WHITE_IS_ZERO;
+        // The crate would drop a fourth sample that is not declared to be alpha.
+        let is_rgb = matches!(decoder.colortype(), Ok(ColorType::RGB(_)));
+        if is_rgb && self.page.encoding.channels > 3 && !is_plain {
+            bail!("a fourth sample is not declared to be alpha; save it as RGBA, or uncompressed");
+        }
         let strips = is_plain.then(|| decoder.get_tag_u64_vec(Tag::StripOffsets));
         self.plain_strips = strips.transpose().map_err(damaged)?;
         self.row = 0;
@@ -254,8 +275,13 @@ impl Bands<'_> {
             return Err(damaged("a tile is far wider than the image"));
         }
         let mut bytes = vec![0; len];
-        self.decoder.read_chunk_bytes(index, &mut bytes).map_err(damaged)?;
-        Ok(bytes)
+        match self.decoder.read_chunk_bytes(index, &mut bytes) {
+            Ok(()) => Ok(bytes),
+            Err(TiffError::UnsupportedError(cause)) => {
+                bail!("this kind of TIFF is not read ({cause}); save it with Deflate or LZW")
+            }
+            Err(cause) => Err(damaged(cause)),
+        }
     }
 }
 
