@@ -196,7 +196,7 @@ fn primitives_are_welded_and_each_keeps_its_type_of_colour_or_its_lack_of_it() {
 
     let mut gltf = Gltf::colored();
     add_neighbour(&mut gltf, None);
-    let new = gltf.filtered("--dilate 1");
+    let new = gltf.filtered("--dilate 1 --weld none");
     assert_eq!((new.firsts(COLORS), &new.root["meshes"]), (DILATED.into(), &gltf.root["meshes"]));
 }
 
