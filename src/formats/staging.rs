@@ -2,7 +2,6 @@
 
 use super::files::folder_of;
 use crate::error::{Error, Result, bail};
-use same_file::is_same_file;
 use std::collections::{BTreeSet, HashMap};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -127,11 +126,30 @@ fn identity(path: &Path) -> PathBuf {
     path.canonicalize().or_else(in_folder).unwrap_or_else(|_: io::Error| path.to_owned())
 }
 
+/// What tells an existing file from all others, under whatever name.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct FileId(#[cfg(unix)] [u64; 2], #[cfg(not(unix))] PathBuf);
+
+impl FileId {
+    #[cfg(unix)]
+    fn of(path: &Path) -> Option<Self> {
+        use std::os::unix::fs::MetadataExt;
+        fs::metadata(path).ok().map(|file| Self([file.dev(), file.ino()]))
+    }
+
+    /// This misses a hard link, but renaming over one leaves the input as it is.
+    #[cfg(not(unix))]
+    fn of(path: &Path) -> Option<Self> {
+        path.canonicalize().ok().map(Self)
+    }
+}
+
 /// The output files of one job. Dropping it before [`Staging::commit`] leaves no trace.
 #[derive(Debug)]
 pub(crate) struct Staging {
-    /// The job's input, then all else that it reads.
-    inputs: Vec<PathBuf>,
+    input: PathBuf,
+    /// The input and all else that the job reads, each by its first name.
+    protected: HashMap<FileId, PathBuf>,
     in_place: bool,
     claims: Claims,
     staged: Vec<(Temporary, PathBuf)>,
@@ -144,7 +162,8 @@ pub(crate) struct Staging {
 impl Staging {
     pub fn new(input: &Path, in_place: bool, claims: Claims) -> Self {
         Self {
-            inputs: vec![input.to_owned()],
+            input: input.to_owned(),
+            protected: FileId::of(input).map(|id| (id, input.to_owned())).into_iter().collect(),
             in_place,
             claims,
             staged: Vec::new(),
@@ -155,17 +174,19 @@ impl Staging {
 
     /// Marks a further file as an input.
     pub fn protect(&mut self, path: &Path) {
-        self.claims.read(&self.inputs[0], path);
-        self.inputs.push(path.to_owned());
+        self.claims.read(&self.input, path);
+        if let Some(id) = FileId::of(path) {
+            self.protected.entry(id).or_insert_with(|| path.to_owned());
+        }
     }
 
     /// Whether `path` is the job's input, and may be replaced.
     pub fn is_in_place(&self, path: &Path) -> bool {
-        self.in_place && is_same_file(&self.inputs[0], path).unwrap_or(false)
+        self.in_place && self.input_at(path) == Some(&self.input)
     }
 
     fn input_at(&self, path: &Path) -> Option<&PathBuf> {
-        self.inputs.iter().find(|input| is_same_file(input, path).unwrap_or(false))
+        self.protected.get(&FileId::of(path)?)
     }
 
     /// Refuses a target that must not or cannot be written.
@@ -191,7 +212,7 @@ impl Staging {
         if self.identities.contains(&identity(path)) {
             bail!("two outputs are both named {}; give them different names", path.display());
         }
-        self.claims.write(&self.inputs[0], path)
+        self.claims.write(&self.input, path)
     }
 
     /// Makes a folder for outputs, unless it exists.
