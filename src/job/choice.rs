@@ -4,8 +4,10 @@ use super::canvas::Layout;
 use super::subject::{Home, Need};
 use super::{GraphKind, Options};
 use crate::error::{Error, Result, bail};
-use crate::formats::{Attribute, BASE_COLOR, COLOR, Model, Site, slot_name};
+use crate::formats::{Attribute, BASE_COLOR, COLOR, ImageId, Model, Site, slot_name};
 use std::path::Path;
+
+const ATTRIBUTE: &str = "--attribute";
 
 /// An error lists at most this many choices.
 const MOST_CHOICES: usize = 40;
@@ -18,7 +20,7 @@ pub(super) fn choose(
     notes: &mut Vec<String>,
 ) -> Result<Home> {
     if let Some(name) = &options.attribute {
-        return find_attribute(model, name, notes).map(Home::Attribute);
+        return find_attribute(model, name, ATTRIBUTE, notes).map(Home::Attribute);
     }
     if let Some(name) = &options.texture {
         let slot = find_slot(model, name)?;
@@ -34,7 +36,7 @@ pub(super) fn choose(
         });
     }
     if options.graph == GraphKind::Texel {
-        bail!("there is no base-colour texture for the texel graph; {}", choices(model));
+        bail!("there is no base-colour texture for the texel graph; {}", choices(model, ATTRIBUTE));
     }
     let candidates: Vec<usize> = painted(model).map(|(index, _)| index).collect();
     let can_do_without = match need {
@@ -47,11 +49,24 @@ pub(super) fn choose(
         _ if can_do_without => Ok(Home::Nowhere),
         (_, others) => {
             let has = if others.is_empty() { "no usable data" } else { "several attributes" };
-            let error = Error::data(format_args!("the file has {has}; {}", choices(model)));
+            let error = Error::data(format_args!("the file has {has}"));
+            let error = error.advise(choices(model, ATTRIBUTE));
             // What the reader passed over may be why.
             Err(notes.iter().fold(error, Error::advise))
         }
     }
+}
+
+/// The options with red as the channel, if the data is glTF's occlusion in an image whose green
+/// and blue are roughness and metalness.
+pub(super) fn only_red(model: &Model, layout: &Layout, options: &Options) -> Option<Options> {
+    let is_packed = |&(slot, id): &(&str, ImageId)| {
+        slot == "metallic-roughness" && layout.layer.images.contains(&id)
+    };
+    let is_red_only = layout.slot == "occlusion"
+        && options.channels.is_none()
+        && model.contents.texturing.images_by_slot().iter().any(is_packed);
+    is_red_only.then(|| Options { channels: Some("0".into()), ..options.clone() })
 }
 
 /// The name that `--attribute` always understands.
@@ -75,15 +90,17 @@ pub(super) fn main_colors(model: &Model, notes: &mut Vec<String>) -> Option<usiz
     Some(index)
 }
 
-/// The way out of an error about the data.
-fn choices(model: &Model) -> String {
+/// The way out of an error about what `flag` names.
+fn choices(model: &Model, flag: &str) -> String {
     let texturing = &model.contents.texturing;
     let slots = texturing.slots();
     let names = painted(model).map(|(_, attribute)| full_name(attribute));
-    let mut flags: Vec<String> = names.map(|name| format!("--attribute {name}")).collect();
-    flags.extend(slots.iter().map(|slot| format!("--texture {slot}")));
+    let mut flags: Vec<String> = names.map(|name| format!("{flag} {name}")).collect();
+    // Only the data has one flag for attributes and another for textures.
+    let flag = if flag == ATTRIBUTE { "--texture" } else { flag };
+    flags.extend(slots.iter().map(|slot| format!("{flag} {slot}")));
     if texturing.has_uvs() && slots.is_empty() {
-        flags.push("--texture IMAGE, to put an image on its UVs".into());
+        flags.push(format!("{flag} IMAGE, to put an image on its UVs"));
     }
     if flags.is_empty() {
         return "it has no colours, texture or other attribute; export the model with them".into();
@@ -93,8 +110,13 @@ fn choices(model: &Model) -> String {
 }
 
 /// The attribute that `name` stands for: exactly, or else in any letter case and with or without
-/// glTF's underscore.
-pub(super) fn find_attribute(model: &Model, name: &str, notes: &mut Vec<String>) -> Result<usize> {
+/// glTF's underscore. `flag` is what the user gave it to.
+pub(super) fn find_attribute(
+    model: &Model,
+    name: &str,
+    flag: &str,
+    notes: &mut Vec<String>,
+) -> Result<usize> {
     let attributes = &model.contents.attributes;
     let (site, bare) = split_site(name);
     let is_at_site = |&index: &usize| site.is_none_or(|site| site == attributes[index].site);
@@ -111,11 +133,11 @@ pub(super) fn find_attribute(model: &Model, name: &str, notes: &mut Vec<String>)
     }
     match found[..] {
         [only] => Ok(only),
-        [] if ["red", "green", "blue", "alpha"].contains(&bare) => {
+        [] if flag == ATTRIBUTE && ["red", "green", "blue", "alpha"].contains(&bare) => {
             bail!("'{name}' is a channel of the colours; use --channel {bare}")
         }
-        [] => bail!("there is no attribute '{name}'; {}", choices(model)),
-        _ => bail!("more than one attribute is named '{name}'; {}", choices(model)),
+        [] => bail!("there is no attribute '{name}'; {}", choices(model, flag)),
+        _ => bail!("more than one attribute is named '{name}'; {}", choices(model, flag)),
     }
 }
 
@@ -137,7 +159,7 @@ fn find_slot(model: &mut Model, name: &str) -> Result<String> {
         return Ok(slot);
     }
     if Path::new(name).extension().is_none() {
-        bail!("there is no {name} texture; {}", choices(model));
+        bail!("there is no {name} texture; {}", choices(model, ATTRIBUTE));
     }
     model.contents.texturing.impose(Path::new(name))?;
     Ok(BASE_COLOR.into())

@@ -45,6 +45,7 @@ impl Info {
 
     fn gather(&mut self, input: &Path, options: &Options) -> Result<()> {
         let subject = Subject::read_as_it_is(input, options, &mut self.report.notes)?;
+        let options = &*subject.refine(options);
         let format = match Format::of_file(input)? {
             Format::Mesh(format) => format.name().to_lowercase(),
             Format::Image(format) => format.extension().into(),

@@ -121,6 +121,7 @@ impl Run<'_> {
         (self.progress)("reading", 0.0);
         let mut subject = Subject::read(self.input, options, format)?;
         subject.choose(options, task.need(), &mut self.report.notes)?;
+        let options = &*subject.refine(options);
         subject.protect_companions(self.staging);
         self.report.data = subject.describe();
         self.report.lap(Phase::Read);

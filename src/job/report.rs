@@ -69,6 +69,13 @@ impl Report {
         self.facts.insert(key.into(), value.into());
     }
 
+    /// Adds a note once, however many slices of an image have it.
+    pub(crate) fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     pub(crate) fn found_regions(&mut self, count: usize) {
         let plural = if count == 1 { "" } else { "s" };
         self.summary = format!("{} region{plural}", Grouped::of(count));

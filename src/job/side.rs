@@ -14,19 +14,18 @@ use crate::surface::{Atlas, Surface, UvMap};
 use std::path::Path;
 
 /// The values that `name` has on the vertices of `space`. It is an attribute, a texture slot,
-/// `alpha` for that channel of the data, or a file.
+/// `alpha` for that channel of the data or the colours, or a file. `flag` is what it was given to.
 pub(crate) fn load(
+    flag: &str,
     name: &str,
     subject: &Subject,
     space: &Space,
     options: &Options,
 ) -> Result<Lifted<'static>> {
     let path = Path::new(name);
-    let with_alpha = subject.field().filter(|field| field.encoding.has_alpha());
-    let wants_alpha = name == "alpha" && with_alpha.is_some();
     if let Some(model) = subject.model() {
         let slot = slot_name(name);
-        match find_attribute(model, name, &mut Vec::new()) {
+        match find_attribute(model, name, flag, &mut Vec::new()) {
             Ok(index) => {
                 let attribute = &model.contents.attributes[index];
                 let lifted = transfer::from_site(space, attribute.site, &attribute.field)?;
@@ -35,7 +34,9 @@ pub(crate) fn load(
             Err(_) if model.contents.texturing.slots().contains(&slot.as_str()) => {
                 return from_slot(model, &slot, space, options);
             }
-            Err(error) if !wants_alpha && Format::from_name(path).is_none() => return Err(error),
+            Err(error) if name != "alpha" && Format::from_name(path).is_none() => {
+                return Err(error);
+            }
             Err(_) => {}
         }
     }
@@ -46,13 +47,21 @@ pub(crate) fn load(
 }
 
 fn alpha_of(subject: &Subject, space: &Space) -> Result<Lifted<'static>> {
-    match transfer::lift(subject, space, None)? {
-        Some(Lifted { field, .. }) if field.encoding.has_alpha() && field.len() == space.len() => {
-            let alpha = Channels::new(field.encoding, Some("alpha"))?;
-            Ok(Lifted::owned(alpha.of(&field).into_owned()))
+    let has_alpha = |field: &Field| field.encoding.has_alpha();
+    let attributes = subject.model().map_or(&[][..], |model| &model.contents.attributes);
+    let mut on_elements = subject.attribute().into_iter().chain(attributes);
+    let lifted = match on_elements.find(|attribute| has_alpha(&attribute.field)) {
+        _ if subject.attribute().is_none() && subject.field().is_some_and(has_alpha) => {
+            transfer::lift(subject, space, None)?
         }
-        _ => bail!("the data has no alpha channel; name an image instead"),
-    }
+        Some(colors) => Some(transfer::from_site(space, colors.site, &colors.field)?),
+        None => None,
+    };
+    let Some(Lifted { field, .. }) = lifted else {
+        bail!("there is no alpha channel; name an attribute or an image instead")
+    };
+    let alpha = Channels::new(field.encoding, Some("alpha"))?;
+    Ok(Lifted::owned(alpha.of(&field).into_owned()))
 }
 
 fn from_slot(
@@ -177,8 +186,11 @@ pub(crate) fn weights(name: &str, subject: &Subject, space: &Space) -> Result<Ve
     let (Some(model), Some(surface)) = (subject.model(), space.welded()) else {
         bail!("--weights needs a PLY with an edge element, and the vertex graph");
     };
-    let full_name = format!("edge:{}", name.strip_prefix("edge:").unwrap_or(name));
-    let index = find_attribute(model, &full_name, &mut Vec::new())?;
+    let bare = name.strip_prefix("edge:").unwrap_or(name);
+    let found = find_attribute(model, &format!("edge:{bare}"), "--weights", &mut Vec::new());
+    let Ok(index) = found else {
+        bail!("there is no edge property '{bare}' for --weights; `morphomesh info` lists them");
+    };
     let given = &model.contents.attributes[index].field.planes[0];
 
     let edges = space.edges();

@@ -6,6 +6,7 @@ use super::{GraphKind, Options};
 use crate::error::Result;
 use crate::formats::images::{Header, RowReader};
 use crate::formats::{Attribute, Field, Format, Model, Staging};
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -98,6 +99,14 @@ impl Subject {
             *canvas = pixels?;
         }
         Ok((time, other))
+    }
+
+    /// `options` with the defaults that follow from the chosen data.
+    pub fn refine<'a>(&self, options: &'a Options) -> Cow<'a, Options> {
+        let Self::Mesh(model, Home::Texture(layout, _)) = self else {
+            return Cow::Borrowed(options);
+        };
+        choice::only_red(model, layout, options).map_or(Cow::Borrowed(options), Cow::Owned)
     }
 
     /// Keeps outputs from replacing a model's textures, materials and buffers.

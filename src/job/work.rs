@@ -66,9 +66,11 @@ impl<'a> Work<'a> {
         options: &'a Options,
         report: &'a mut Report,
     ) -> Result<Self> {
-        let load = |name: &str| side::load(name, subject, space, options);
-        let mask = options.mask.as_deref().map(load).transpose()?.as_ref().map(side::as_mask);
-        let markers = task.markers().map(load).transpose()?;
+        let load = |flag, name: Option<&str>| {
+            name.map(|name| side::load(flag, name, subject, space, options)).transpose()
+        };
+        let mask = load("--mask", options.mask.as_deref())?.as_ref().map(side::as_mask);
+        let markers = load("--markers", task.markers())?;
         let attribute = subject.attribute();
         let provenance = Provenance {
             attribute: attribute.map(|attribute| attribute.name.as_str()),

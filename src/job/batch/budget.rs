@@ -1,7 +1,8 @@
 //! The memory that the jobs of a batch share.
 
-use crate::formats::Format;
+use crate::error::Result;
 use crate::formats::images::RowReader;
+use crate::formats::{Format, files};
 use crate::job::Options;
 use std::fs;
 use std::path::Path;
@@ -22,16 +23,14 @@ pub(super) struct Appetite {
 }
 
 impl Appetite {
-    /// A file that cannot be read takes little: its job will say why.
-    pub fn of(input: &Path, options: &Options) -> Self {
-        if let Ok(Format::Image(_)) = Format::of_file(input)
-            && let Ok(RowReader { header, .. }) = RowReader::open(input, options.streamed_reading())
-        {
-            let per_pixel = (header.encoding.stride() as u64 + 4) * BYTES_PER_PIXEL_BYTE;
-            return Self { bytes: header.pixel_count() * per_pixel, is_image: true };
+    pub fn of(input: &Path, options: &Options) -> Result<Self> {
+        if let Format::Mesh(_) = Format::of_file(input)? {
+            let (_, len) = files::open(input)?;
+            return Ok(Self { bytes: len * BYTES_PER_FILE_BYTE, is_image: false });
         }
-        let len = fs::metadata(input).map_or(0, |metadata| metadata.len());
-        Self { bytes: len * BYTES_PER_FILE_BYTE, is_image: false }
+        let header = RowReader::open(input, options.streamed_reading())?.header;
+        let per_pixel = (header.encoding.stride() as u64 + 4) * BYTES_PER_PIXEL_BYTE;
+        Ok(Self { bytes: header.pixel_count().saturating_mul(per_pixel), is_image: true })
     }
 }
 

@@ -90,9 +90,11 @@ impl Batch<'_> {
     }
 
     fn run_one(&self, Item { input, output }: &Item, budget: &Budget) -> Result<Report> {
+        // A file that cannot be read gets no folder.
+        let appetite =
+            Appetite::of(input, &self.job.options).map_err(|error| error.in_file(input))?;
         let folder = files::folder_of(output);
         fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, &cause))?;
-        let appetite = Appetite::of(input, &self.job.options);
         // An image too large for the budget goes through in slices. Anything else runs alone.
         let mut job = self.job.clone();
         if !appetite.is_image || appetite.bytes <= budget.total {

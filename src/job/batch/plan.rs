@@ -19,9 +19,6 @@ impl<'a> Batch<'a> {
         extension: Option<&str>,
     ) -> Result<Self> {
         job.check()?;
-        if job.options.preview.is_some() {
-            misuse!("--preview draws one input; draw several with `morphomesh render`");
-        }
         let looks_like_file = |path: &Path| !path.exists() && Format::from_name(path).is_some();
         if folder.is_some_and(|folder| folder.is_file() || looks_like_file(folder)) {
             misuse!("several inputs need a folder as the output, as in -o clean/");
@@ -41,6 +38,9 @@ impl<'a> Batch<'a> {
             } else {
                 add(input.clone(), input.file_name().unwrap_or_default().as_ref());
             }
+        }
+        if job.options.preview.is_some() && items.len() > 1 {
+            misuse!("--preview draws one input; draw several with `morphomesh render`");
         }
         check_names(&items)?;
         let claims = claim_files(&items, &job.options)?;

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bail};
 use crate::formats::{Encoding, Field, ImageFormat, Scalar};
+use crate::job::Report;
 use crate::job::picture::colorize;
 use crate::job::work::Role;
 
@@ -11,7 +12,7 @@ pub(in crate::job) fn for_image(
     field: Field,
     role: &Role,
     format: ImageFormat,
-    notes: &mut Vec<String>,
+    report: &mut Report,
 ) -> Result<Field> {
     if format.holds_numbers() {
         return Ok(field);
@@ -28,10 +29,8 @@ pub(in crate::job) fn for_image(
         (stored.scalar.size() < own.scalar.size(), "the full bit depth"),
     ];
     for (is_lost, what) in losses {
-        let note = format!("not carried over to {}: {what}", format.extension());
-        // Out of core, each slice comes through here.
-        if is_lost && !notes.contains(&note) {
-            notes.push(note);
+        if is_lost {
+            report.note(format!("not carried over to {}: {what}", format.extension()));
         }
     }
     Ok(field)

@@ -58,7 +58,7 @@ pub(super) fn prepare(
             bail!("an image cannot be written as a mesh; choose an image format or .npy")
         }
         (Subject::Image(header, _), _, Format::Image(format)) => {
-            let field = for_image(outcome.field, &outcome.role, format, &mut work.report.notes)?;
+            let field = for_image(outcome.field, &outcome.role, format, work.report)?;
             Product::image(format, header.with_field(field, outcome.role.is_data()))
         }
         (_, Geometry::Mesh(surface, elements), Format::Image(ImageFormat::Npy)) => {

@@ -87,7 +87,7 @@ impl Texture<'_> {
         if role.is_data() || !format.holds_numbers() {
             self.layout.pad(&mut canvas, &covered, work.options.padding)?;
         }
-        Ok((for_image(canvas, &role, format, &mut work.report.notes)?, covered))
+        Ok((for_image(canvas, &role, format, work.report)?, covered))
     }
 
     /// The canvas with `values` on the mesh's elements painted into it.

@@ -5,6 +5,7 @@ use crate::distance::{Stencil, Weighted, WeightedGraph};
 use crate::error::{Result, bail};
 use crate::graph::VertexSet;
 use crate::job::Metric;
+use crate::parallel::once;
 use crate::surface::{Elements, Hops, Surface};
 
 /// Links reach this many hops. The widest gap between their directions is then 18° on images,
@@ -72,7 +73,7 @@ impl Space {
     /// The graph with the lengths of `metric`. Where they are stored, they are found once.
     pub fn lengths(&self, metric: Metric) -> Result<Lengths<'_>> {
         let stored = |find: &dyn Fn() -> Result<WeightedGraph>| {
-            let found = self.stored_lengths[metric as usize].get_or_init(find);
+            let found = once(&self.stored_lengths[metric as usize], find);
             found.as_ref().map(Lengths::Stored).map_err(Clone::clone)
         };
         if metric == Metric::Steps {

@@ -13,6 +13,7 @@ use crate::connected::Areas;
 use crate::distance::WeightedGraph;
 use crate::error::Result;
 use crate::graph::{GeneralGraph, Graph, Grid, VertexSet, domain_size, edges, whole_domain};
+use crate::parallel::once;
 use crate::surface::{AtlasFacts, CornerGraph, Elements, Surface, TexelPlaces, Vector};
 use std::sync::{Arc, OnceLock};
 
@@ -92,7 +93,7 @@ impl Texels {
     fn places(&self) -> &TexelPlaces {
         let Layout { atlas, layer, .. } = &*self.layout;
         let find = || TexelPlaces::new(atlas, self.surface.mesh(), &layer.map, self.grid());
-        self.places.get_or_init(find)
+        once(&self.places, find)
     }
 }
 

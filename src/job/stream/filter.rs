@@ -28,7 +28,9 @@ pub(super) fn run(run: &mut Run, image: &Image, steps: &Steps) -> Result<()> {
         let outcome = window.with_work(|work| {
             window.count_into(work, report);
             report.lap(Phase::Graph);
-            task.run(work, &|_, _| {})
+            let outcome = task.run(work, &|_, _| {});
+            work.report.notes.drain(..).for_each(|note| report.note(note));
+            outcome
         })?;
         let Role::Data { changed, .. } = outcome.role else {
             bail!(

@@ -41,7 +41,7 @@ impl<'a> Image<'a> {
         let is_sliced = matches!(format, Png | Tiff | Pnm(_) | Npy);
         let fixed =
             working_bytes + if is_sliced { 0 } else { UNSLICED_BYTES * header.pixel_count() };
-        if fixed >= budget {
+        if fixed > budget {
             bail!(
                 "--memory is too small: reading and writing these files alone needs {}; PNM, \
                  .npy, TIFF in strips or tiles, and PNG that is not interlaced need least",
@@ -146,7 +146,7 @@ impl<'a> Image<'a> {
         let report = &mut *run.report;
         let mut next_slice = || {
             report.lap(Phase::Write);
-            deliver::for_image(next_slice(report)?, role, self.format, &mut report.notes)
+            deliver::for_image(next_slice(report)?, role, self.format, report)
         };
         let mut slice = next_slice()?;
         let mut used = 0;

@@ -27,6 +27,13 @@ pub(super) fn run(work: &mut Work, steps: &Steps, progress: Progress) -> Result<
         work.space.lengths(work.options.metric_or(Metric::Surface))?;
         work.report.lap(Phase::Graph);
     }
+    let kind = work.data_for("filter")?.meaning.kind;
+    if work.options.background.is_some() && kind != ValueKind::Labels {
+        let kind = kind.name();
+        work.report.note(format!(
+            "--background is for labels, and these values are {kind}; add --as labels"
+        ));
+    }
     let data = work.data_for("filter")?;
     let mut values = data.values();
     let first_set = values.as_set().cloned();
