@@ -1,0 +1,24 @@
+//! The `morphomesh` command, end to end. All topics share one binary, since linking is slow.
+
+#![cfg(feature = "cli")]
+
+mod atlas;
+mod bad_input;
+mod batches;
+mod distance;
+#[cfg(unix)]
+mod docs;
+mod edges;
+mod interface;
+mod labels;
+mod main_job;
+mod out_of_core;
+mod path;
+mod pictures;
+mod regions;
+#[cfg(unix)]
+mod safe_writing;
+mod steps;
+mod support;
+mod textures;
+mod values;
