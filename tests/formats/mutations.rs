@@ -3,6 +3,7 @@
 use crate::support::*;
 use fastrand::Rng;
 use morphomesh::job::{Filter, GraphKind};
+use serde_json::{Value, json};
 use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -87,6 +88,46 @@ fn obj_and_mtl() {
 #[test]
 fn gltf() {
     survive("gltf", &["m.gltf"], &MESHES, 300);
+}
+
+/// The JSON pointer of everything inside `value`, which lies at `place`.
+fn places(value: &Value, place: &str) -> Vec<String> {
+    let members = value.as_object().into_iter().flatten().map(|(key, it)| (key.clone(), it));
+    let items = value.as_array().into_iter().flatten().enumerate();
+    let children = members.chain(items.map(|(i, item)| (i.to_string(), item)));
+    let below = |(key, child): (String, &Value)| {
+        let place = format!("{place}/{key}");
+        [places(child, &place), vec![place]].concat()
+    };
+    children.flat_map(below).collect()
+}
+
+/// Damaged bytes are seldom JSON, so they leave most of the glTF reader unreached.
+#[test]
+fn gltf_with_a_wrong_value_in_each_place() {
+    let folder = Folder::with("t.png", png(SPOT)).and("b.bin", sample("b.bin"));
+    let dilate = Filter::new("dilate 1".parse().unwrap());
+    let cases = [
+        ("colored", dilate.clone().graph(GraphKind::Corner)),
+        ("textured", dilate.clone().texture(folder.path("t.png").to_str().unwrap())),
+        ("textured", dilate),
+    ];
+    let wrong = [json!(null), json!(0), json!(3), json!(1e15), json!("a"), json!([]), json!({})];
+    let mut random = Rng::with_seed(0);
+    for (name, filter) in cases {
+        let root: Value = serde_json::from_slice(&sample(&format!("gltf/{name}.gltf"))).unwrap();
+        for place in places(&root, "") {
+            for value in &wrong {
+                let mut damaged = root.clone();
+                *damaged.pointer_mut(&place).unwrap() = value.clone();
+                fs::write(folder.path("m.gltf"), damaged.to_string()).unwrap();
+                let output = folder.path("new").with_extension(random.choice(MESHES).unwrap());
+                let run = AssertUnwindSafe(|| filter.run(folder.path("m.gltf"), &output));
+                let result = catch_unwind(run).unwrap_or_else(|_| panic!("{place} = {value}"));
+                assert_eq!(fs::remove_file(output).is_ok(), result.is_ok(), "{place} = {value}");
+            }
+        }
+    }
 }
 
 #[test]
