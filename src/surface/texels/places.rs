@@ -58,7 +58,8 @@ impl TexelPlaces {
                 let known = Vector::new(place[0].into(), place[1].into(), place[2].into());
                 if !(at.sum() + area).is_finite() {
                     return;
-                } else if !placed.contains(texel) {
+                }
+                if !placed.contains(texel) {
                     placed.insert(texel);
                     *place = [at.x as f32, at.y as f32, at.z as f32, size as f32];
                     areas[texel as usize] = area as f32;
