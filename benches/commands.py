@@ -8,23 +8,16 @@ import morphomesh
 import numpy as np
 import pymeshlab
 import scipy.sparse
-from harness import WORK, Command, Contestant, Peer, Row, check, faster, race, remove, within
 from meshlib import mrmeshnumpy, mrmeshpy
-from workloads import Mesh, atlas, flipped, kept, noisy_mask, torus
+
+from harness import WORK, Command, Contestant, Peer, Row, check, faster, race, within, writing
+from workloads import Mesh, atlas, flipped, frames, noisy_mask, torus
 
 STEPS = "--close 2 --open 2"
 
 
 def filter_command(source: Path, flags: str = STEPS) -> Command:
     return Command("filter", source, flags, f"out{source.suffix}")
-
-
-def writing(output: Path, peer: Peer) -> Contestant:
-    def run() -> float:
-        remove(output)
-        return peer()
-
-    return run
 
 
 def meshlab(source: Path) -> Contestant:
@@ -131,14 +124,8 @@ def texture() -> Iterator[Row]:
 
 
 def batch() -> Iterator[Row]:
-    def write(folder: Path) -> None:
-        folder.mkdir()
-        for frame in range(200):
-            paint = flipped(torus(127).paint, seed=frame)
-            (folder / f"{frame:03}.ply").write_bytes(torus(127).ply(paint))
-
-    frames = kept("frames", write)
-    two, one = race(*(Command("filter", frames, f"--asf 2 --threads {n}", "clean") for n in (2, 1)))
+    folder = frames(127, 200)
+    two, one = race(*(Command("filter", folder, f"--asf 2 --threads {n}", "clean") for n in (2, 1)))
     yield faster("`filter --asf 2`, 200 PLYs of 32k triangles, two threads", two, "one", one, 1.7)
 
 

@@ -71,7 +71,7 @@ def same_regions(what: str, ours: ArrayLike, theirs: ArrayLike) -> None:
 
     def by_appearance(labels: ArrayLike) -> ArrayLike:
         _, first, inverse = np.unique(np.ravel(labels), return_index=True, return_inverse=True)
-        return first[inverse]
+        return np.asarray(first[inverse])
 
     check(what, by_appearance(ours), by_appearance(theirs))
 
@@ -134,3 +134,11 @@ def remove(path: Path) -> None:
     """Replacing a file costs more than writing one, so every contestant starts without it."""
     for file in path.iterdir() if path.is_dir() else [path]:
         file.unlink(missing_ok=True)
+
+
+def writing(output: Path, peer: Peer) -> Contestant:
+    def run() -> float:
+        remove(output)
+        return peer()
+
+    return run

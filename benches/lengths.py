@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+import cv2
 import numpy as np
-import plots
 import potpourri3d
 import scipy.sparse.csgraph
 import trimesh
+from PIL import Image
+
+import plots
 from harness import Command, Peer, Row, check, faster, race
-from workloads import Array, Mesh, kept, torus
+from workloads import Array, Mesh, atlas, image_file, kept, photograph, torus
 
 WIDTHS = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64]
 
@@ -61,3 +64,27 @@ def surface() -> Iterator[Row]:
     yield Row(
         "its error beyond 0.2", errors(ours.array()), f"the heat method, {errors(peer.result)}"
     )
+
+
+def brushes() -> Iterator[Row]:
+    """What a size in lengths costs, beside one in steps that reaches about as far."""
+    image = np.load(photo := image_file("photo-2048", lambda: photograph(2048)))
+    y, x = np.ogrid[-10:11, -10:11]
+    disc = (np.hypot(x, y) <= 10).astype(np.uint8)
+    # Links are a little too long, so this radius gives that very disc.
+    ours = Command("filter", photo, "--close 10.15u")
+    peer = Peer(lambda: cv2.morphologyEx(image, cv2.MORPH_CLOSE, disc))
+    own, theirs = race(ours.compute, peer)
+    check("the round closing", ours.array(), peer.result)
+    yield faster("`--close` by a disc of radius 10, 2048² photograph", own, "OpenCV", theirs)
+
+    texture = kept("photo-2048.png", Image.fromarray(image).save)
+    for what, source, flags, length, steps in (
+        ("1M vertices", torus().noisy_vertices(), "", "0.5%", 4),
+        ("gray 2048² texture", atlas()[0], f"--texture {texture}", "0.5%", 8),
+    ):
+        commands = (
+            Command("filter", source, f"{flags} --close {size}") for size in (length, steps)
+        )
+        own, quick = race(*(command.graph_and_compute for command in commands), rounds=3)
+        yield faster(f"`--close {length}` with its graph, {what}", own, f"`--close {steps}`", quick)

@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import cluster
 import commands
 import lengths
 import morphology
@@ -40,12 +41,12 @@ def threads() -> Iterator[Row]:
 SECTIONS: dict[str, list[Group]] = {
     "Whole commands": [
         *(commands.ply, commands.scaling, commands.obj, commands.meshlib, commands.texture),
-        *(commands.batch, regions.out_of_core, commands.python),
+        *(commands.batch, regions.out_of_core, commands.python, cluster.cluster),
     ],
     "Compute": [
         *(morphology.corners, morphology.distance, morphology.sizes, morphology.mask),
         *(morphology.gray, morphology.quality, regions.components, regions.area, regions.segment),
-        *(lengths.edges, lengths.widths, lengths.surface, threads),
+        *(lengths.edges, lengths.widths, lengths.surface, lengths.brushes, threads),
     ],
 }
 

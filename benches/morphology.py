@@ -7,8 +7,9 @@ from typing import Any
 
 import cv2
 import numpy as np
-import plots
 import scipy.sparse.csgraph
+
+import plots
 from harness import Command, Peer, Row, check, faster, race, within
 from workloads import Array, image_file, noisy_mask, photograph, torus
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from harness import WORK
 from matplotlib.figure import Figure
+
+from harness import WORK
 
 COLORS = ["#d9632b", "#1f6fb4", "#6b7280", "#2b9163", "#8e4fa8", "#b8962e"]
 

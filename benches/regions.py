@@ -8,6 +8,7 @@ import cv2
 import higra
 import numpy as np
 import scipy.sparse.csgraph
+
 from harness import Command, Peer, Row, check, faster, race, same_regions, within
 from workloads import image_file, noisy_mask, photograph, torus
 

@@ -1,5 +1,7 @@
 """The meshes and images that are measured. They are generated once, and kept as files."""
 
+# mypy: allow-untyped-calls
+
 import io
 import json
 import struct
@@ -13,9 +15,10 @@ import numpy as np
 import scipy.ndimage
 import scipy.sparse
 import skimage.data
-from harness import WORK
 from numpy.typing import NDArray
 from PIL import Image
+
+from harness import WORK
 
 Array = NDArray[Any]
 
@@ -30,25 +33,25 @@ def kept(name: str, write: Callable[[Path], object]) -> Path:
 
 
 def flipped(values: Array, share: float = 0.1, seed: int = 1) -> Array:
-    return np.logical_xor(values, np.random.default_rng(seed).random(values.shape) < share)
+    return np.asarray(values != (np.random.default_rng(seed).random(values.shape) < share))
 
 
 def blobs(u: Array, v: Array) -> Array:
     """Smooth two-tone paint, which repeats when `u` or `v` goes from 0 to 1."""
     u, v = 2 * np.pi * u, 2 * np.pi * v
-    return np.greater(np.sin(5 * u + 2 * np.sin(2 * v)) + np.sin(3 * v + np.cos(3 * u)), 0)
+    return np.asarray(np.sin(5 * u + 2 * np.sin(2 * v)) + np.sin(3 * v + np.cos(3 * u)) > 0)
 
 
 def on_torus(u: Array, v: Array) -> Array:
     u, v = 2 * np.pi * u, 2 * np.pi * v
     ring = 1 + 0.4 * np.cos(v)
-    return np.stack([ring * np.cos(u), ring * np.sin(u), 0.4 * np.sin(v)], -1).astype(np.float32)
+    return np.asarray(np.stack([ring * np.cos(u), ring * np.sin(u), 0.4 * np.sin(v)], -1), "f4")
 
 
 def triangles(ids: Array) -> Array:
     """Two triangles for each cell of a grid of vertex numbers, in its last two axes."""
     a, b, c, d = ids[..., :-1, :-1], ids[..., :-1, 1:], ids[..., 1:, 1:], ids[..., 1:, :-1]
-    return np.stack([a, b, c, a, c, d], -1).reshape(-1, 3).astype(np.int32)
+    return np.asarray(np.stack([a, b, c, a, c, d], -1), np.int32).reshape(-1, 3)
 
 
 @dataclass(frozen=True)
@@ -123,6 +126,18 @@ def torus(side: int = 1000) -> Mesh:
     v, u = np.divmod(np.arange(side * side), side)
     faces = triangles(np.pad(np.arange(side * side).reshape(side, side), (0, 1), "wrap"))
     return Mesh(f"torus-{side}", on_torus(u / side, v / side), faces, blobs(u / side, v / side))
+
+
+def frames(side: int, count: int) -> Path:
+    """A folder of tori with noise of their own, like a captured sequence."""
+
+    def write(folder: Path) -> None:
+        folder.mkdir()
+        for frame in range(count):
+            paint = flipped(torus(side).paint, seed=frame)
+            (folder / f"{frame:03}.ply").write_bytes(torus(side).ply(paint))
+
+    return kept(f"frames-{side}", write)
 
 
 def noisy_mask(side: int = 4096) -> Array:
