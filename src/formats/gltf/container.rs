@@ -141,9 +141,8 @@ impl Container {
                 (Home::DataUri(_) | Home::Unused, _) => {}
                 (Home::File(_), _) if !changed && target.shares_folder(&self.folder) => {}
                 (_, Some(path)) => {
-                    target
-                        .staging
-                        .write(&target.folder().join(path), |out| out.write_all(&bytes))?;
+                    let path = target.folder().join(path);
+                    target.staging.write(&path, |out| out.write_all(&bytes))?;
                 }
                 (Home::File(_) | Home::Chunk, None) => {
                     let name = names.unique(target.companion("")) + ".bin";

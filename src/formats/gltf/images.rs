@@ -26,8 +26,8 @@ impl Document {
         }
         let firsts = first_twins(&container.root, texturing);
         let origin = |picture| texturing.origin(ImageId { picture, tile: 0 });
-        let (packs_all, is_glb) =
-            (container.is_packed_by(target), target.format == MeshFormat::Glb);
+        let packs_all = container.is_packed_by(target);
+        let is_glb = target.format == MeshFormat::Glb;
         let packs = |picture| packs_all || (is_glb && texturing.imposed == Some(picture));
         let stays_file = |it: usize| firsts[it] == it && origin(it).file().is_some() && !packs(it);
         let names = texturing.place(stays_file, &changes.images, target)?;

@@ -158,6 +158,7 @@ impl Container {
         let Layout { scalar, channels, normalized } = old.layout;
         let scale =
             if normalized && field.encoding.scalar != scalar { old.layout.one() } else { 1.0 };
+        // Scaling a normalized number back leaves a rounding error.
         let fits = |value: f64| {
             let stored = value * scale;
             scalar.is_float() || same(scalar.nearest(stored), (stored * 1e3).round() / 1e3)

@@ -40,7 +40,8 @@ impl Header {
 
     /// The shape of the array that holds this image: the one it came with, if that still fits.
     pub fn array_shape(&self) -> Vec<usize> {
-        let ([width, height, depth], channels) = (self.shape, self.encoding.channels);
+        let [width, height, depth] = self.shape;
+        let channels = self.encoding.channels;
         let mut axes = match &self.style {
             Style::Npy(own)
                 if own.iter().product::<usize>() == width * height * depth * channels =>
