@@ -23,18 +23,6 @@ pub trait Weighted: Sync {
         None
     }
 
-    /// As [`Weighted::for_each_arc`], but it may pass over arcs whose ends are not `wanted`.
-    #[doc(hidden)]
-    #[inline(always)]
-    fn for_each_wanted_arc(
-        &self,
-        v: u32,
-        _wanted: impl Fn(u32) -> bool,
-        visit: impl FnMut(u32, f64),
-    ) {
-        self.for_each_arc(v, visit);
-    }
-
     /// At least the members of `set` that have an arc to a vertex outside it.
     #[doc(hidden)]
     fn rim(&self, set: &VertexSet) -> VertexSet {

@@ -3,12 +3,11 @@
 use super::AsfOrder;
 use super::operand::{Signal, Tone};
 use super::stencil::extremes;
-use crate::distance::{DeltaStepping, Weighted, automatic_width, lengths_from};
+use crate::distance::{DeltaStepping, Waves, Weighted, lengths_from};
 use crate::error::{Result, misuse};
 use crate::graph::{Groups, Level, VertexSet};
 use crate::parallel::tabulate;
 use rayon::slice::ParallelSliceMut;
-use std::cell::Cell;
 
 /// An alternate sequential filter by length uses these fractions of its radius.
 pub(super) const ASF_RADII: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
@@ -135,83 +134,19 @@ impl<T: Level> Spread for Vec<T> {
         if tone == Tone::Bright {
             order.reverse();
         }
-        let mut waves = Waves::new(graph, radius);
-        for sources in order.chunk_by(|&a, &b| self[a as usize] == self[b as usize]) {
-            waves.send(sources);
-        }
-        Ok(tabulate(self.len(), |v| self[waves.first[v] as usize]))
-    }
-}
-
-/// The values spread from the strongest to the weakest, and a vertex takes the first to arrive.
-/// A later one only passes through a vertex if it gets there by a shorter way than all before it,
-/// since otherwise they have already been wherever it could go.
-struct Waves<'g, W> {
-    graph: &'g W,
-    radius: f64,
-    shortest: Vec<f64>,
-    /// For each vertex, a source of the first wave to reach it.
-    first: Vec<u32>,
-    unreached: usize,
-    /// Vertices with their distances. Rough order is enough, and much cheaper than a heap.
-    buckets: Vec<Vec<(u32, f64)>>,
-    per_width: f64,
-}
-
-impl<'g, W: Weighted> Waves<'g, W> {
-    const BUCKETS: usize = 1 << 12;
-
-    fn new(graph: &'g W, radius: f64) -> Self {
-        let count = graph.vertex_count();
-        Self {
-            graph,
-            radius,
-            shortest: vec![f64::INFINITY; count],
-            first: vec![0; count],
-            unreached: count,
-            buckets: vec![Vec::new(); Self::BUCKETS],
-            per_width: 4.0 / automatic_width(graph, &[]),
-        }
-    }
-
-    fn send(&mut self, sources: &[u32]) {
-        let Self { graph, radius, first, unreached, buckets, per_width, .. } = self;
-        if *unreached == 0 {
-            return;
-        }
-        let shortest = Cell::from_mut(&mut self.shortest[..]).as_slice_of_cells();
-        let mut arrive = |v: u32, distance: f64| {
-            if shortest[v as usize].replace(distance).is_infinite() {
-                first[v as usize] = sources[0];
-                *unreached -= 1;
+        // The values spread from the strongest to the weakest, and a vertex takes the first to
+        // arrive. That ends once no weaker vertex is left to reach.
+        let is_same = |a: &u32, b: &u32| self[*a as usize] == self[*b as usize];
+        let mut waves = Waves::new(graph, radius)?;
+        let mut weakest = order.iter().rev().peekable();
+        for sources in order.chunk_by(is_same) {
+            while weakest.next_if(|&&v| !waves.is_open(v)).is_some() {}
+            if weakest.peek().is_none_or(|v| is_same(v, &sources[0])) {
+                break;
             }
-        };
-        sources.iter().for_each(|&v| arrive(v, 0.0));
-        buckets[0].extend(sources.iter().map(|&v| (v, 0.0)));
-        let (mut current, mut last, mut batch) = (0, 0, Vec::new());
-        while current <= last {
-            std::mem::swap(&mut batch, &mut buckets[current]);
-            for (v, here) in batch.drain(..).filter(|&(v, here)| shortest[v as usize].get() == here)
-            {
-                let is_further = |w: u32| shortest[w as usize].get() > here;
-                graph.for_each_wanted_arc(
-                    v,
-                    is_further,
-                    #[inline(always)]
-                    |w, length| {
-                        let there = here + length;
-                        if there < shortest[w as usize].get() && there <= *radius && length >= 0.0 {
-                            arrive(w, there);
-                            let bucket =
-                                ((there * *per_width) as i32 as usize).min(Self::BUCKETS - 1);
-                            buckets[bucket].push((w, there));
-                            last = last.max(bucket);
-                        }
-                    },
-                );
-            }
-            current += usize::from(buckets[current].is_empty());
+            waves.send(sources)?;
         }
+        Ok(tabulate(self.len(), |v| self[waves.first_at(v as u32).map_or(v, |at| at as usize)]))
     }
 }
 

@@ -103,7 +103,8 @@ pub(crate) fn concat<T: Copy + Default + Send + Sync>(
     }
     let mut all = vec![T::default(); total];
     let targets = split(&mut all, parts.iter().map(Vec::len));
-    targets.into_iter().zip(&parts).par_each(|(to, from)| to.copy_from_slice(from));
+    // Each part is freed once it is copied, so that the whole is never held twice.
+    targets.into_iter().zip(parts).par_each(|(to, from)| to.copy_from_slice(&from));
     all
 }
 

@@ -5,7 +5,7 @@
 
 use super::{TexelPlaces, Vector};
 use crate::distance::{DeltaStepping, Rounding, Stencil, Weighted};
-use crate::graph::{Graph, Grid, VertexSet};
+use crate::graph::{Graph, Grid, Lane, VertexSet};
 use crate::morphology::Morphology;
 
 /// Beyond this many chords, a search is quicker than a stencil.
@@ -56,10 +56,17 @@ impl<'a> Hops<'a> {
         }
     }
 
-    /// `None` for a link between pixels that only repeats a shorter one.
+    /// `None` for a link that only repeats a shorter one.
     fn length(&self, v: u32, w: u32, hops: u32) -> Option<f64> {
         if let Some(places) = self.places {
-            return Some(self.rounding.round(places.distance(v, w, hops)));
+            let (low, high) = (v.min(w) as usize, v.max(w) as usize);
+            let is_straight = |Lane { stride, links }: &Lane| {
+                high - low == hops as usize * stride
+                    && (low..high).step_by(*stride).all(|at| links.get(at))
+            };
+            let repeats = hops > 1 && self.grid.lanes().lanes.iter().any(is_straight);
+            let length = || places.distances(v, [w; 4], [hops; 4])[0];
+            return (!repeats).then(|| self.rounding.round(length().into()));
         }
         let gaps = [0, 1, 2]
             .map(|axis| self.grid.coordinates(v)[axis].abs_diff(self.grid.coordinates(w)[axis]));
@@ -74,17 +81,7 @@ impl Weighted for Hops<'_> {
     }
 
     #[inline(always)]
-    fn for_each_arc(&self, v: u32, visit: impl FnMut(u32, f64)) {
-        self.for_each_wanted_arc(v, |_| true, visit);
-    }
-
-    #[inline(always)]
-    fn for_each_wanted_arc(
-        &self,
-        v: u32,
-        wanted: impl Fn(u32) -> bool,
-        mut visit: impl FnMut(u32, f64),
-    ) {
+    fn for_each_arc(&self, v: u32, mut visit: impl FnMut(u32, f64)) {
         if !self.interior.contains(v) {
             return self.search(v, |w, _, length| visit(w, length));
         }
@@ -94,10 +91,12 @@ impl Weighted for Hops<'_> {
             }
             return;
         };
-        for &(offset, hops, _) in &self.offsets {
-            let w = v.wrapping_add_signed(offset);
-            if wanted(w) {
-                visit(w, self.rounding.round(places.distance(v, w, hops)));
+        // Turned by right angles, each link is one of four.
+        for four in self.offsets.as_chunks::<4>().0 {
+            let ends = four.map(|(offset, ..)| v.wrapping_add_signed(offset));
+            let lengths = places.distances(v, ends, four.map(|(_, hops, _)| hops));
+            for (w, length) in ends.into_iter().zip(lengths) {
+                visit(w, self.rounding.round(length.into()));
             }
         }
     }

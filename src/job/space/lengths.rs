@@ -44,19 +44,6 @@ impl Weighted for Lengths<'_> {
         }
     }
 
-    #[inline(always)]
-    fn for_each_wanted_arc(
-        &self,
-        v: u32,
-        wanted: impl Fn(u32) -> bool,
-        visit: impl FnMut(u32, f64),
-    ) {
-        match self {
-            Self::Stored(graph) => graph.for_each_arc(v, visit),
-            Self::Hops(hops) => hops.for_each_wanted_arc(v, wanted, visit),
-        }
-    }
-
     fn stencil(&self, radius: f64) -> Option<Stencil> {
         if let Self::Hops(hops) = self { hops.stencil(radius) } else { None }
     }

@@ -5,6 +5,7 @@ use super::{Atlas, UvMap};
 use crate::distance::nearest_by_steps;
 use crate::graph::{Graph, Grid, NONE, VertexSet};
 use crate::surface::{Mesh, Vector};
+use wide::f32x4;
 
 /// A texel that several faces show lies on the first of them, and has the area of all.
 #[derive(Debug)]
@@ -95,14 +96,15 @@ impl TexelPlaces {
         self.places.iter().fold(0.0, |largest, place| place[3].max(largest)).into()
     }
 
-    /// The distance between two texels that are `hops` links apart: straight through space, unless
-    /// that is too far to be true, as when they lie on different copies of a mirrored part.
+    /// The distances from a texel to four others that are `hops` links away: straight through
+    /// space, unless that is too far to be true, as between two copies of a mirrored part.
     #[inline(always)]
-    pub fn distance(&self, a: u32, b: u32, hops: u32) -> f64 {
-        let (a, b) = (self.places[a as usize], self.places[b as usize]);
-        let squared = |axis: usize| f64::from(a[axis] - b[axis]).powi(2);
-        let straight = (squared(0) + squared(1) + squared(2)).sqrt();
-        let by_size = f64::from(hops) * f64::from(a[3] + b[3]) / 2.0;
-        if straight <= 4.0 * by_size { straight } else { by_size }
+    pub fn distances(&self, from: u32, to: [u32; 4], hops: [u32; 4]) -> [f32; 4] {
+        let own = self.places[from as usize].map(f32x4::splat);
+        let others = f32x4::transpose(to.map(|texel| self.places[texel as usize].into()));
+        let [x, y, z] = [0, 1, 2].map(|axis| own[axis] - others[axis]);
+        let straight = (x * x + y * y + z * z).sqrt();
+        let by_size = f32x4::from(hops.map(|hops| hops as f32)) * (own[3] + others[3]) * 0.5;
+        straight.simd_le(by_size * 4.0).select(straight, by_size).into()
     }
 }

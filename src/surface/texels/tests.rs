@@ -1,8 +1,8 @@
 use super::*;
-use crate::distance::{UNREACHED, vertex_vertex};
+use crate::distance::{UNREACHED, Weighted, vertex_vertex};
 use crate::graph::{Adjacency, Graph, edges};
-use crate::surface::{Mesh, Weld};
-use crate::testing::sheet;
+use crate::surface::{Hops, Mesh, Weld};
+use crate::testing::{plain_dijkstra, sheet};
 use fastrand::Rng;
 
 fn stitch(mesh: Mesh, uvs: Vec<[f64; 2]>, size: [usize; 2], wrap: Wrap) -> (Grid, AtlasFacts) {
@@ -70,6 +70,30 @@ fn a_seam_links_texels_at_any_ratio_of_density() {
     let (mesh, uvs) = mapped([2, 1], uv);
     let (grid, _) = stitch(mesh, uvs, [8, 4], Wrap::Repeat);
     assert_eq!(grid.seams().pairs().collect::<Vec<_>>(), [[1, 6], [1, 14], [9, 14], [9, 22]]);
+}
+
+#[test]
+fn links_between_texels_are_as_long_both_ways_and_reach_a_disc() {
+    // Two unit squares, of 16 and of 12 texels a side. The second is mirrored.
+    let uv = |face, [x, y]: [f64; 2]| {
+        if face < 2 { [x / 2.0, y] } else { [(44.0 - 12.0 * x) / 32.0, y * 0.75] }
+    };
+    let (mesh, uvs) = mapped([2, 1], uv);
+    let (atlas, map) = (Atlas::new(&[[32, 16]]).unwrap(), UvMap::single(uvs, mesh.face_count()));
+    let surface = Surface::new(mesh, Weld::Exact);
+    let (grid, _) = atlas.stitch(&surface, &map).unwrap();
+    let places = TexelPlaces::new(&atlas, surface.mesh(), &map, &grid);
+    let links = Hops::new(&grid, Some(&places), 3);
+
+    let mut arcs = Vec::new();
+    (0..32 * 16).for_each(|v| links.for_each_arc(v, |w, length| arcs.push((v, w, length))));
+    assert!(arcs.iter().all(|&(v, w, length)| arcs.contains(&(w, v, length))));
+
+    let (source, found) = (8 * 32 + 8, plain_dijkstra(&links, &[8 * 32 + 8]));
+    for v in grid.domain().unwrap().iter() {
+        let straight = (places.position(v) - places.position(source)).norm();
+        assert!((straight - 1e-6..=1.03 * straight).contains(&found[v as usize]), "texel {v}");
+    }
 }
 
 #[test]
