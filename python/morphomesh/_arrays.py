@@ -144,6 +144,7 @@ class Surface(_Domain):
             corners of all faces in a row.
         face_sizes: The number of corners of each face, if `faces` has them in a row.
         weld: The distance within which points are one, or `None` to weld nothing.
+        threads: How many threads weld; by default all.
     """
 
     def __init__(
@@ -153,18 +154,21 @@ class Surface(_Domain):
         *,
         face_sizes: ArrayLike | None = None,
         weld: float | None = 0.0,
+        threads: int | None = None,
     ) -> None:
         corners, starts = lend_faces(faces, face_sizes)
-        self._mesh = _native.Surface(lend_points(points), corners, starts, weld_word(weld))
+        self._mesh = _native.Surface(
+            lend_points(points), corners, starts, weld_word(weld), thread_count(threads)
+        )
 
 
-def _domain(points: ArrayLike | None, faces: Faces | None) -> _Domain:
+def _domain(points: ArrayLike | None, faces: Faces | None, options: Mapping[str, Any]) -> _Domain:
     if points is None and faces is None:
         return _Domain()
     if points is None or faces is None:
         raise TypeError("a mesh needs both points and faces")
     start = time.perf_counter()
-    surface = Surface(points, faces)
+    surface = Surface(points, faces, threads=options.get("threads"))
     surface._welding_seconds = time.perf_counter() - start
     return surface
 
@@ -202,7 +206,7 @@ def filter(
             `channel`, `graph`, `adjacency`, `metric`, `asf_order` and `threads`; `mask`, an array
             that is not zero where to work; and `report`, a dict to fill with what `--json` prints.
     """
-    return _domain(points, faces).filter(values, steps, **options)
+    return _domain(points, faces, options).filter(values, steps, **options)
 
 
 def distance(
@@ -224,7 +228,8 @@ def distance(
             mesh, or `"border"`. One index or `"border"` needs no list.
         signed: Whether members of the set get minus their distance to the rest.
     """
-    return _domain(points, faces).distance(values, sources=sources, signed=signed, **options)
+    domain = _domain(points, faces, options)
+    return domain.distance(values, sources=sources, signed=signed, **options)
 
 
 def components(
@@ -239,7 +244,7 @@ def components(
     Without values, it numbers the pieces of a mesh. What is masked or NaN gets 2**32 - 1.
     `filter` has the arguments.
     """
-    return _domain(points, faces).components(values, **options)
+    return _domain(points, faces, options).components(values, **options)
 
 
 def segment(
@@ -265,6 +270,6 @@ def segment(
         markers: An array with 0 where nothing is marked. Its other values grow into the result.
         paint: Whether to return the regions' numbers, their mean values, or 1 on their borders.
     """
-    return _domain(points, faces).segment(
+    return _domain(points, faces, options).segment(
         values, regions=regions, by=by, alpha=alpha, markers=markers, paint=paint, **options
     )

@@ -9,7 +9,9 @@ _Answer = tuple[NDArray[Any], str]
 __version__: str
 
 class Surface:
-    def __init__(self, points: _Lent, corners: _Lent, starts: _Lent | None, weld: str) -> None: ...
+    def __init__(
+        self, points: _Lent, corners: _Lent, starts: _Lent | None, weld: str, threads: int
+    ) -> None: ...
     def run(self, args: list[str], arrays: list[_Lent | None], threads: int) -> _Answer: ...
 
 def on_image(

@@ -107,8 +107,8 @@ pub(crate) fn from_site<'a>(space: &Space, site: Site, field: &'a Field) -> Resu
             bail!("values on edges cannot stand for the graph's vertices")
         }
         (Geometry::Mesh(surface, Elements::Points), Site::Vertex) => {
-            match surface.first_vertices() {
-                Some(firsts) => Lifted::owned(field.gather(firsts)),
+            match first_copies(surface, field) {
+                Some(firsts) => Lifted::owned(field.gather(&firsts)),
                 None => Lifted::borrowed(field),
             }
         }
@@ -128,6 +128,19 @@ pub(crate) fn from_site<'a>(space: &Space, site: Site, field: &'a Field) -> Resu
             Lifted::picked(field, &sources)
         }
     })
+}
+
+/// For each point, the first of its vertices that has data in `field`; `None` if none are welded.
+pub(crate) fn first_copies<'s>(surface: &'s Surface, field: &Field) -> Option<Cow<'s, [u32]>> {
+    let mut firsts = Cow::Borrowed(surface.first_vertices()?);
+    let Some(nans) = field.nans() else { return Some(firsts) };
+    for v in VertexSet(nans.clone()).complement().iter() {
+        let first = &mut firsts.to_mut()[surface.point_of(v) as usize];
+        if nans.get(*first as usize) {
+            *first = v;
+        }
+    }
+    Some(firsts)
 }
 
 /// The values of `canvas` that `map` puts on a mesh's elements.
@@ -239,12 +252,22 @@ fn from_wires(
     Lifted::picked(field, &sources)
 }
 
-/// Values on elements in the file's own order: points are spread over their vertices.
-pub(crate) fn in_file_order(surface: &Surface, elements: Elements, field: Field) -> Field {
-    match (elements, surface.vertex_points()) {
-        (Elements::Points, Some(points)) => field.gather(points),
-        _ => field,
+/// Values on elements in the file's own order: points are spread over their vertices. Where the
+/// vertex data that they replace has no value, it keeps none.
+pub(crate) fn in_file_order(
+    surface: &Surface,
+    elements: Elements,
+    field: Field,
+    replaced: Option<&Field>,
+) -> Field {
+    let (Elements::Points, Some(points)) = (elements, surface.vertex_points()) else {
+        return field;
+    };
+    let mut field = field.gather(points);
+    if let Some((replaced, nans)) = replaced.zip(replaced.and_then(Field::nans)) {
+        field.take_where(replaced, &nans);
     }
+    field
 }
 
 /// The attribute `old` with the `new` values of the `touched` elements. Vertex data that was
@@ -257,10 +280,11 @@ pub(crate) fn to_attribute(
     touched: &Bits,
 ) -> Attribute {
     let mesh = surface.mesh();
-    // Each place of `field` takes the new value of the element that it is `at`, if touched.
+    // Each place of `field` that has data takes the value of the element it is `at`, if touched.
     let updated = |mut field: Field, new: &Field, at: &[u32]| {
-        let is_touched = Bits::from_values(at, |element| touched.get(element as usize));
-        field.take_where(&new.gather(at), &is_touched);
+        let is_touched = VertexSet::from_values(at, |element| touched.get(element as usize));
+        let nans = field.nans().map(VertexSet);
+        field.take_where(&new.gather(at), &nans.iter().fold(is_touched, VertexSet::difference).0);
         field
     };
     if site_of(elements) == old.site {

@@ -9,10 +9,10 @@ use crate::cli;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::formats::images::Header;
 use crate::formats::{Claims, Field, Site};
-use crate::job::space::{Geometry, Space, choose_elements};
+use crate::job::space::{Space, choose_elements};
 use crate::job::transfer::{Lifted, from_site, in_file_order, site_of};
 use crate::job::values::Census;
-use crate::job::work::{Provenance, Work};
+use crate::job::work::{Outcome, Provenance, Work};
 use crate::job::{GraphKind, Job, Phase, Report, Steps, Task, ValueKind, side};
 use crate::surface::{self, Elements, Mesh};
 use arrays::{Array, Lent, Output};
@@ -67,7 +67,7 @@ fn views<'a>(arrays: &'a Arrays) -> Result<[Option<Array<'a>>; 3]> {
     Ok([values?, mask?, markers?])
 }
 
-/// Runs a job's task, and gives its values in the arrays' own order, with the report as JSON.
+/// Runs a job's task, and gives its outcome with the report as JSON.
 /// `censuses` are those of all parts of an image that the values are one part of.
 fn compute(
     job: &Job,
@@ -76,7 +76,7 @@ fn compute(
     [mask, markers]: [Option<Field>; 2],
     censuses: Option<Vec<PlainCensus>>,
     mut report: Report,
-) -> Result<(Field, String)> {
+) -> Result<(Outcome, String)> {
     let side =
         |field: Option<Field>| field.map(|field| side::from_array(space, &field)).transpose();
     let mask = side(mask)?.as_ref().map(side::as_mask);
@@ -98,11 +98,7 @@ fn compute(
         );
     }
     report.lap(Phase::Compute);
-    let field = match &*space.geometry {
-        Geometry::Mesh(surface, elements) => in_file_order(surface, *elements, outcome.field),
-        _ => outcome.field,
-    };
-    Ok((field, report.to_json()))
+    Ok((outcome, report.to_json()))
 }
 
 /// Runs a command on an image. Gives the result and the report.
@@ -131,7 +127,8 @@ fn on_image<'py>(
         let report = Report::new(Path::new(""));
         let space = Space::of_image(header.shape, &job.options)?;
         let values = Some(Lifted::borrowed(&field));
-        let (field, report) = compute(&job, &space, values, sides, censuses, report)?;
+        let (Outcome { field, .. }, report) =
+            compute(&job, &space, values, sides, censuses, report)?;
         let shape = Header { encoding: field.encoding, ..header }.array_shape();
         Ok((Output::new(field, shape), report))
     })?;
@@ -198,11 +195,12 @@ impl Surface {
         corners: Lent,
         starts: Option<Lent>,
         weld: &str,
+        threads: usize,
     ) -> PyResult<Self> {
         let points = points.view()?;
         let corners = corners.view()?;
         let starts = starts.as_ref().map(Lent::view).transpose()?;
-        detached(py, 0, || {
+        detached(py, threads, || {
             let mesh =
                 Mesh::from_corners(points.items(), corners.items(), starts.map(Array::items))?;
             Ok(Self {
@@ -226,8 +224,12 @@ impl Surface {
             let [field, mask, markers] = arrays.map(|array| array.map(Array::rows).transpose());
             let field = field?;
             let report = Report::new(Path::new(""));
-            let (space, values) = self.lift(job.options.graph, field.as_ref())?;
-            let (field, report) = compute(&job, space, values, [mask?, markers?], None, report)?;
+            let (elements, site) = self.place(job.options.graph, field.as_ref())?;
+            let (space, data) = (self.space(elements)?, site.zip(field.as_ref()));
+            let values = data.map(|(site, field)| from_site(space, site, field)).transpose()?;
+            let (outcome, report) = compute(&job, space, values, [mask?, markers?], None, report)?;
+            let replaced = field.filter(|_| site == Some(Site::Vertex) && outcome.role.is_data());
+            let field = in_file_order(&self.surface, elements, outcome.field, replaced.as_ref());
             let shape = match field.planes.len() {
                 1 => vec![field.len()],
                 channels => vec![field.len(), channels],
@@ -239,19 +241,14 @@ impl Surface {
 }
 
 impl Surface {
-    /// The graph of `kind`, with `field` on it. The array's length says where it lives.
-    fn lift<'a>(
-        &self,
-        kind: GraphKind,
-        field: Option<&'a Field>,
-    ) -> Result<(&Space, Option<Lifted<'a>>)> {
+    /// The elements of the graph of `kind`, and where `field` lives, which its length says.
+    fn place(&self, kind: GraphKind, field: Option<&Field>) -> Result<(Elements, Option<Site>)> {
         let asked = choose_elements(kind, &self.surface, None)?;
-        let Some(field) = field else { return Ok((self.space(asked)?, None)) };
+        let Some(field) = field else { return Ok((asked, None)) };
         let site = side::site_by_count(&self.surface, field.len(), site_of(asked))?;
         // An array's length cannot change unasked, so vertex values stay on the vertices.
         let data = (site != Site::Vertex).then_some((site, field));
-        let space = self.space(choose_elements(kind, &self.surface, data)?)?;
-        Ok((space, Some(from_site(space, site, field)?)))
+        Ok((choose_elements(kind, &self.surface, data)?, Some(site)))
     }
 
     fn space(&self, elements: Elements) -> Result<&Space> {

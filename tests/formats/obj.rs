@@ -57,6 +57,19 @@ fn an_object_without_colours_gets_none() {
 }
 
 #[test]
+fn nor_does_it_get_or_hide_those_of_an_object_that_it_touches() {
+    let plain = "o plain\nv 1 0 0\nv 2 0 0\nv 1 1 0\nf 1 2 3\n";
+    let input = plain.to_owned() + &edited(OBJ, &[("f 1 2 3\nf 1 3 4", "f 4 5 6\nf 4 6 7")]);
+    let folder = Folder::with("m.obj", &input);
+    assert_eq!(folder.paint("m.obj --dilate 1"), "???###.");
+    assert_has(&folder.run("filter m.obj -o new.obj --dilate 1"), "vertex graph");
+    for graph in ["vertex", "corner", "face"] {
+        let result = filtered(&input, &format!("--dilate 1 --graph {graph}"));
+        assert!(result.starts_with(plain), "{graph}");
+    }
+}
+
+#[test]
 fn normals_in_the_place_of_colours_are_pointed_out() {
     let folder = Folder::with("m.obj", edited(OBJ, &[("0 1 1 1", "0 0 0 -1")]));
     assert_has(&folder.run("filter m.obj -o new.obj --dilate 1"), "may be normals");

@@ -409,6 +409,12 @@ class TestSurface:
         assert pieces(soup) == pieces(shaken, weld=1e-4) == 1
         assert pieces(soup, weld=None) == pieces(shaken) == len(faces)
 
+    def test_a_welded_copy_without_data_neither_gets_nor_hides_any(self):
+        points = [(1, 0), (2, 0), (1, 1), (0, 0), (1, 0), (1, 1)]
+        surface = morphomesh.Surface(points, [(0, 1, 2), (3, 4, 5)], threads=1)
+        grown = surface.filter([np.nan, np.nan, np.nan, 0, 7, 0], "dilate 1")
+        assert_array_equal(grown, [np.nan, np.nan, np.nan, 7, 7, 7])
+
     def test_the_graph_decides_between_equal_counts(self):
         corners = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)]
         tetrahedron = morphomesh.Surface(corners, [(0, 2, 1), (0, 1, 3), (1, 2, 3), (2, 0, 3)])

@@ -47,7 +47,7 @@ fn as_attribute(
     Outcome { field, role, .. }: Outcome,
 ) -> (Attribute, Option<Palette>) {
     let named = |name: &str, field| {
-        Attribute::new(name, site_of(elements), in_file_order(surface, elements, field))
+        Attribute::new(name, site_of(elements), in_file_order(surface, elements, field, None))
     };
     match (role, old) {
         (Role::Data { changed, .. }, Some(old)) => {

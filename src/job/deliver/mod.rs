@@ -15,7 +15,7 @@ use super::work::{Outcome, Work};
 use crate::error::{Result, bail};
 use crate::formats::images::Style;
 use crate::formats::{
-    Attribute, BASE_COLOR, Changes, Contents, Format, ImageFormat, MeshFormat, Model, Raster,
+    Attribute, BASE_COLOR, Changes, Contents, Format, ImageFormat, MeshFormat, Model, Raster, Site,
     Staging, Target, files,
 };
 use crate::surface::{Elements, Surface};
@@ -40,7 +40,7 @@ pub(super) fn prepare(
     let geometry = work.space.geometry.clone();
     if outcome.on_edges && matches!(*geometry, Geometry::Texels(_)) {
         bail!(
-            "the result lies on the edges between texels, which no file can hold; \
+            "the result lies on edges between texels, which no file can hold; \
              use whole sizes, or --graph corner and a .ply"
         );
     }
@@ -62,7 +62,11 @@ pub(super) fn prepare(
             Product::image(format, header.with_field(field, outcome.role.is_data()))
         }
         (_, Geometry::Mesh(surface, elements), Format::Image(ImageFormat::Npy)) => {
-            let field = in_file_order(surface, *elements, outcome.field);
+            let replaced = subject
+                .attribute()
+                .filter(|old| old.site == Site::Vertex && outcome.role.is_data());
+            let replaced = replaced.map(|old| &old.field);
+            let field = in_file_order(surface, *elements, outcome.field, replaced);
             let len = field.len();
             let array = Raster { shape: [len, 1, 1], style: Style::Npy(vec![len]), field };
             Product::image(ImageFormat::Npy, array)

@@ -5,6 +5,7 @@ use crate::error::{Result, bail};
 use crate::formats::{Field, Site};
 use crate::graph::{Adjacency, Bits, Grid};
 use crate::job::subject::{Home, Subject};
+use crate::job::transfer::first_copies;
 use crate::job::{GraphKind, Options};
 use crate::parallel::tabulate;
 use crate::surface::{Elements, Surface};
@@ -111,10 +112,14 @@ pub(crate) fn choose_elements(
 }
 
 fn copies_disagree(surface: &Surface, field: &Field) -> bool {
-    let Some(points) = surface.vertex_points() else { return false };
-    let firsts = field.gather(&tabulate(points.len(), |v| surface.first_vertex(points[v])));
+    let Some((points, firsts)) = surface.vertex_points().zip(first_copies(surface, field)) else {
+        return false;
+    };
+    let expected = field.gather(&tabulate(points.len(), |v| firsts[points[v] as usize]));
+    let nans = field.nans();
+    let has_data = |&v: &u32| nans.as_ref().is_none_or(|nans| !nans.get(v as usize));
     let mut disagreeing = Bits::new(surface.point_count());
-    for v in field.differs_from(&firsts).iter() {
+    for v in field.differs_from(&expected).iter().filter(has_data) {
         disagreeing.set(points[v as usize] as usize);
     }
     disagreeing.count() as f64 > DISAGREEMENT * surface.point_count() as f64
