@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 
 /// The automatic width, in mean arc lengths. Tuned on a torus of a million vertices: narrower
 /// buckets cost barriers, wider ones repeat work.
-const WIDTH_IN_ARCS: f64 = 3.0;
+const WIDTH_IN_ARCS: f64 = 0.75;
 
 /// The settings of a shortest-path search.
 ///
@@ -165,7 +165,7 @@ pub(super) fn follow_shortest_arcs(
     }
 }
 
-/// A bucket width of a few arcs, from a sample of them.
+/// A bucket width of about one arc, from a sample of them.
 fn automatic_width(graph: &impl Weighted, active: &[u32]) -> f64 {
     const SAMPLES: usize = 256;
     let spread = (0..graph.vertex_count() as u32).step_by(graph.vertex_count() / SAMPLES + 1);
@@ -179,5 +179,5 @@ fn automatic_width(graph: &impl Weighted, active: &[u32]) -> f64 {
     }
     // With more arcs at each vertex, a bucket of the same width would repeat more work.
     let degree = (count / SAMPLES.min(graph.vertex_count()) as f64 / 6.0).max(1.0);
-    if sum > 0.0 { WIDTH_IN_ARCS * sum / count / degree.powi(2).min(16.0) } else { 1.0 }
+    if sum > 0.0 { WIDTH_IN_ARCS * sum / count / degree.min(4.0) } else { 1.0 }
 }

@@ -1,7 +1,7 @@
 //! One channel of values, in the narrowest type that holds a file's numbers exactly.
 
 use super::Scalar;
-use crate::graph::{Bits, Level, Number, ones};
+use crate::graph::{Bits, Level, Number};
 use crate::parallel::{BLOCK, Tasks, blocks, tabulate};
 use std::ops::Range;
 
@@ -139,11 +139,15 @@ impl Plane {
     /// Takes the values of `other` at the positions in `which`.
     pub fn take_where(&mut self, other: &Self, which: &Bits) {
         fn take<T: Sample>(values: &mut [T], other: &[T], words: &[u64]) {
-            let words = values.chunks_mut(64).zip(other.chunks(64)).zip(words);
-            words.for_each(|((values, other), &word)| match word {
-                u64::MAX => values.copy_from_slice(other),
-                _ => ones(0, word).for_each(|i| values[i as usize] = other[i as usize]),
-            });
+            for (first, mut word) in (0..).step_by(64).zip(words.iter().copied()) {
+                while word != 0 {
+                    let skip = word.trailing_zeros() as usize;
+                    let run = first + skip..first + skip + (word >> skip).trailing_ones() as usize;
+                    values[run.clone()].copy_from_slice(&other[run]);
+                    // The carry clears the run.
+                    word &= word.wrapping_add(1 << skip);
+                }
+            }
         }
         with_values!(self, values => {
             let parts = values.chunks_mut(BLOCK).zip(Sample::of(other).chunks(BLOCK));

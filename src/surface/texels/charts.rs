@@ -2,7 +2,7 @@
 
 use super::{Atlas, Binding, UvMap, Wrap};
 use crate::error::{Result, bail};
-use crate::graph::{DisjointSets, NONE};
+use crate::graph::{Bits, DisjointSets, NONE};
 use crate::parallel::tabulate;
 use crate::surface::{Mate, Mesh, Surface};
 
@@ -57,7 +57,10 @@ impl Charts {
                 && map.binding(a) == map.binding(b)
                 && ends(side) == mate.corners(mesh).map(|c| points[c as usize])
         };
-        let inner_mate = |side: u32| sides.mate(side).filter(|&mate| continues(side, mate));
+        let inner = Bits::from_fn(points.len(), |side| {
+            sides.mate(side as u32).is_some_and(|mate| continues(side as u32, mate))
+        });
+        let inner_mate = |side: u32| sides.mate(side).filter(|_| inner.get(side as usize));
         let turns = orient(mesh, &shapes, inner_mate);
 
         let mut sets = DisjointSets::new(mesh.face_count());

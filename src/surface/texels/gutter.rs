@@ -52,6 +52,7 @@ impl<'a> Nearby<'a> {
         u64::MAX.unbounded_shr((x + 64 - self.width).max(0) as u32) & !0 << (-x).max(0)
     }
 
+    #[inline(always)]
     fn covered_from(&self, x: isize, y: isize) -> u64 {
         self.covered.word_at(y * self.width + x) & self.in_row(x)
     }
@@ -65,8 +66,8 @@ impl<'a> Nearby<'a> {
         // What is covered up to `far` around these texels.
         let mut rows = [0u128; 3 * SHORT_REACH as usize + 1];
         for (dy, row) in (-far..=far).zip(&mut rows) {
-            let [left, right] = [-far, far].map(|dx| u128::from(self.covered_from(x + dx, y + dy)));
-            *row = left | right << (2 * far);
+            let covered = |dx: isize| u128::from(self.covered_from(x + dx, y + dy));
+            *row = covered(-far) | covered(far) << (2 * far);
         }
         let row = |dy: isize| rows[(far + dy) as usize];
         let shifted = |row: u128, dx: isize| (row >> (far + dx)) as u64;
