@@ -18,6 +18,8 @@ ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "target" / "bench"
 COMMAND = os.environ.get("MORPHOMESH", str(ROOT / "target" / "release" / "morphomesh"))
 ROUNDS = int(os.environ.get("ROUNDS", "7"))
+SHORTEST_RACE = 6.0
+"""In seconds. Quick contestants suffer most from noise, so they get more rounds."""
 
 Contestant = Callable[[], float]
 """Does the work once, and returns the seconds that count."""
@@ -57,7 +59,10 @@ def within(work: str, ours: float, other: str, theirs: float, most: float) -> Ro
 
 def race(*contestants: Contestant, rounds: int = ROUNDS) -> list[float]:
     """The median of each one's times. They take turns, so that noise hits all alike."""
-    times = [[contestant() for contestant in contestants] for _ in range(rounds)]
+    times: list[list[float]] = []
+    end = time.perf_counter() + SHORTEST_RACE
+    while len(times) < rounds or time.perf_counter() < end:
+        times.append([contestant() for contestant in contestants])
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 

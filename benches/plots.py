@@ -13,7 +13,7 @@ def lines(
     name: str, title: str, axis: str, steps: Sequence[float], seconds: Mapping[str, Sequence[float]]
 ) -> None:
     """Draws times against `steps`, both on logarithmic axes."""
-    figure = Figure(figsize=(5.2, 3.6), layout="constrained")
+    figure = Figure(figsize=(5.2, 4), layout="constrained")
     plot = figure.subplots()
     for (label, times), color in zip(seconds.items(), COLORS, strict=False):
         plot.loglog(steps, [1e3 * time for time in times], "o-", label=label, color=color, ms=4)
@@ -24,5 +24,5 @@ def lines(
     plot.yaxis.set_minor_formatter(lambda y, _: f"{y:g}" if f"{y:e}"[0] in "25" else "")
     plot.grid(alpha=0.25)
     plot.spines[["top", "right"]].set_visible(False)
-    plot.legend(frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     figure.savefig(WORK / f"time-by-{name}.png", dpi=130)
