@@ -1,5 +1,7 @@
 """Whole commands, from the start of the process to its exit."""
 
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -37,6 +39,18 @@ def meshlab(source: Path) -> Contestant:
     return writing(output, Peer(run))
 
 
+def rewrite(source: Path, buffer: int) -> Contestant:
+    """Each run has a new process, as ours does: memory that was used before is far quicker."""
+    script = (
+        "import shutil, sys, time; start = time.perf_counter();"
+        f"shutil.copyfileobj(open(sys.argv[1], 'rb'), open(sys.argv[2], 'wb'), {buffer});"
+        "print(time.perf_counter() - start)"
+    )
+    copy = WORK / "copy.ply"
+    arguments = [sys.executable, "-S", "-c", script, str(source), str(copy)]
+    return writing(copy, lambda: float(subprocess.check_output(arguments)))
+
+
 def check_colors(mesh: Mesh, output: Path) -> None:
     start, end = mesh.sides()
     graph = scipy.sparse.csr_matrix((np.ones(len(start), bool), (start, end)))
@@ -54,17 +68,18 @@ def check_colors(mesh: Mesh, output: Path) -> None:
 
 def ply() -> Iterator[Row]:
     mesh, shuffled = torus(), torus().shuffled()
-    source, copy = mesh.noisy_vertices(), WORK / "copy.ply"
+    source = mesh.noisy_vertices()
     ours, on_shuffled = filter_command(source), filter_command(shuffled.noisy_vertices())
     for each, command in ((mesh, ours), (shuffled, on_shuffled)):
         command()
         check_colors(each, command.output)
 
-    rewrite = writing(copy, Peer(lambda: copy.write_bytes(source.read_bytes())))
-    own, peer, floor, unordered = race(ours, meshlab(source), rewrite, on_shuffled)
+    rewrites = rewrite(source, -1), rewrite(source, 1 << 20)
+    own, peer, whole, piecewise, unordered = race(ours, meshlab(source), *rewrites, on_shuffled)
     work = f"`filter {STEPS}`, binary PLY"
     yield faster(work, own, "PyMeshLab", peer, 7)
-    yield within("the same", own, "reading and rewriting its bytes", floor, 3)
+    yield within("the same", own, "reading all its bytes, then writing them", whole, 3)
+    yield within("the same", own, "copying them through a 1 MiB buffer", piecewise, 3)
     yield within("the same, faces and vertices shuffled", unordered, "in order", own, 2)
 
     peak = ours.peak_bytes()

@@ -141,7 +141,7 @@ def remove(path: Path) -> None:
         file.unlink(missing_ok=True)
 
 
-def writing(output: Path, peer: Peer) -> Contestant:
+def writing(output: Path, peer: Contestant) -> Contestant:
     def run() -> float:
         remove(output)
         return peer()
