@@ -27,7 +27,7 @@ pub use set::{EdgeSet, VertexSet};
 pub(crate) use sparse::SparseLinks;
 
 use crate::error::{Result, bail};
-use crate::parallel::{BLOCK, Tasks, blocks, gather};
+use crate::parallel::{BLOCK, Tasks, blocks, split};
 
 /// Stands for "no vertex", so no graph has a vertex of this id.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -95,7 +95,23 @@ pub trait Graph: Sync {
 /// The edges of `graph`, sorted by lower end, then higher end. An edge's index in this list is
 /// its id in an [`EdgeSet`] and in any array of edge values.
 pub fn edges<G: Graph + ?Sized>(graph: &G) -> Vec<[u32; 2]> {
-    gather(graph.vertex_count(), |ids, found| push_edges(graph, ids, found))
+    // Counting first costs less than the fresh memory of lists that grow and are then joined.
+    let parts = || blocks(graph.vertex_count(), BLOCK / 16);
+    let count = |ids: std::ops::Range<usize>| {
+        let mut count = 0;
+        for v in ids.start as u32..ids.end as u32 {
+            graph.for_each_neighbor(v, |w| count += usize::from(w > v));
+        }
+        count
+    };
+    let counts: Vec<usize> = parts().par_map(count).collect();
+    let mut edges = vec![[0; 2]; counts.iter().sum()];
+    parts().zip(split(&mut edges, counts.into_iter())).par_each(|(ids, slots)| {
+        let mut found = Vec::with_capacity(slots.len());
+        push_edges(graph, ids, &mut found);
+        slots.copy_from_slice(&found);
+    });
+    edges
 }
 
 /// Appends the edges whose lower end is in `ids`, in order.

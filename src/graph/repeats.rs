@@ -15,24 +15,28 @@ impl Groups {
         let parts =
             split(&mut self.items, firsts.windows(2).map(|ends| (ends[1] - ends[0]) as usize));
         let blocks = self.starts[1..].chunks_mut(BLOCK).zip(parts).enumerate();
-        let kept: Vec<&[u32]> = blocks
+        let kept: Vec<usize> = blocks
             .par_map(|(block, (ends, items))| {
                 compact((block * BLOCK) as u32, firsts[block], ends, items)
             })
             .collect();
-        let mut items = vec![0; kept.iter().map(|part| part.len()).sum()];
-        let targets = split(&mut items, kept.iter().map(|part| part.len()));
-        targets.into_iter().zip(&kept).par_each(|(to, from)| to.copy_from_slice(from));
+        let (mut items, mut len) = (self.items, 0);
+        for (first, kept) in firsts.into_iter().zip(kept) {
+            items.copy_within(first as usize..first as usize + kept, len);
+            len += kept;
+        }
+        items.truncate(len);
+        items.shrink_to_fit();
         Self { starts: joined_ends(self.starts), items }
     }
 }
 
 /// Moves the distinct items of the groups from `first_key` on, but for their own keys, to the
-/// front of `items`. Their `ends` count from `offset` before, and from 0 afterwards.
-fn compact<'a>(first_key: u32, offset: u32, ends: &mut [u32], items: &'a mut [u32]) -> &'a [u32] {
+/// front of `items`, and counts them. Their `ends` count from `offset` before, and from 0 after.
+fn compact(first_key: u32, offset: u32, ends: &mut [u32], items: &mut [u32]) -> usize {
     /// A vertex of up to eight triangles lists this many neighbours.
     const SHORT: usize = 16;
-    let kept = vectorised!({
+    vectorised!({
         let (items, mut start, mut kept) = (&mut *items, 0, 0);
         for (key, end) in (first_key..).zip(ends) {
             let group = std::mem::replace(&mut start, (*end - offset) as usize)..start;
@@ -57,8 +61,7 @@ fn compact<'a>(first_key: u32, offset: u32, ends: &mut [u32], items: &'a mut [u3
             *end = kept as u32;
         }
         kept
-    });
-    &items[..kept]
+    })
 }
 
 /// One bit for each of `items` that is neither `key` nor one of those before it.
