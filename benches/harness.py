@@ -135,6 +135,12 @@ class Command:
         return peak if sys.platform == "darwin" else peak * 1024
 
 
+def on_two_threads(two: Command, one: Command, least: float) -> Row:
+    """A race of its own, since whichever of the two followed a slow peer would start cold."""
+    both, single = race(two.compute, one.compute)
+    return faster("the same, two threads", both, "one", single, least)
+
+
 def remove(path: Path) -> None:
     """Replacing a file costs more than writing one, so every contestant starts without it."""
     for file in path.iterdir() if path.is_dir() else [path]:

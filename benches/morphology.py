@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse.csgraph
 
 import plots
-from harness import Command, Peer, Row, check, faster, race, within
+from harness import Command, Peer, Row, check, faster, on_two_threads, race, within
 from workloads import Array, image_file, noisy_mask, photograph, torus
 
 CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
@@ -51,10 +51,10 @@ def distance() -> Iterator[Row]:
     graph, sources = mesh.corner_graph().astype(float), np.flatnonzero(mesh.corner_paint(0))
     two, one = (Command("distance", mesh.with_corners(0), f"--threads {n}") for n in (2, 1))
     peer = Peer(lambda: scipy.sparse.csgraph.dijkstra(graph, indices=sources, min_only=True))
-    own, single, theirs = race(two.compute, one.compute, peer)
+    own, theirs = race(two.compute, peer)
     check("the distance map", two.array(), peer.result)
     yield faster("`distance`, clean corners", own, "SciPy's csgraph", theirs, 10)
-    yield faster("the same, two threads", own, "one", single, 1.6)
+    yield on_two_threads(two, one, 1.6)
 
 
 def sizes() -> Iterator[Row]:

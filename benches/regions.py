@@ -9,7 +9,7 @@ import higra
 import numpy as np
 import scipy.sparse.csgraph
 
-from harness import Command, Peer, Row, check, faster, race, same_regions, within
+from harness import Command, Peer, Row, check, faster, on_two_threads, race, same_regions, within
 from workloads import image_file, noisy_mask, photograph, torus
 
 
@@ -29,10 +29,10 @@ def components() -> Iterator[Row]:
     two, one = (Command("components", mesh.with_corners(0.1), f"--threads {n}") for n in (2, 1))
     # On a symmetric matrix this is SciPy's fastest way: it needs no transpose.
     peer = Peer(lambda: scipy.sparse.csgraph.connected_components(graph, connection="strong"))
-    own, single, theirs = race(two.compute, one.compute, peer)
+    own, theirs = race(two.compute, peer)
     same_regions("the mesh's components", two.array(), peer.result[1])
     yield faster("`components`, noisy corners", own, "SciPy's csgraph", theirs, 4)
-    yield faster("the same, two threads", own, "one", single, 1.7)
+    yield on_two_threads(two, one, 1.7)
 
 
 def area() -> Iterator[Row]:
