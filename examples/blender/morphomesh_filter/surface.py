@@ -25,7 +25,7 @@ def read(items: Any, field: str, dtype: DTypeLike, width: int = 1) -> NDArray[An
 def positions(obj: Any) -> NDArray[np.float64]:
     """The vertices at the object's scale, so that lengths are in the scene's units."""
     scale = np.array(obj.matrix_world.to_scale(), np.float64)
-    return read(obj.data.vertices, "co", np.float32, 3) * scale
+    return np.asarray(read(obj.data.vertices, "co", np.float32, 3) * scale, np.float64)
 
 
 def checked_selection(selected: NDArray[np.bool_]) -> NDArray[np.bool_]:
