@@ -1,10 +1,12 @@
 """What the tests of the Python package share: the command, a mesh, and the manual's examples."""
 
+import atexit
 import json
 import os
 import re
 import shutil
 import subprocess
+import sys
 import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +15,17 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+def pytest_sessionstart(session):
+    # Blender's module hangs in a C++ destructor if anything still refers to it when Python ends.
+    # Handlers run last to first, so those of the tests have cleaned up by then.
+    @atexit.register
+    def leave_before_destructors():
+        if "bpy" in sys.modules:
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(int(session.exitstatus))
 
 
 @dataclass
