@@ -95,8 +95,13 @@ pub trait Graph: Sync {
 /// The edges of `graph`, sorted by lower end, then higher end. An edge's index in this list is
 /// its id in an [`EdgeSet`] and in any array of edge values.
 pub fn edges<G: Graph + ?Sized>(graph: &G) -> Vec<[u32; 2]> {
+    edges_below(graph, graph.vertex_count())
+}
+
+/// The [`edges`] whose lower end is below `end`.
+pub(crate) fn edges_below<G: Graph + ?Sized>(graph: &G, end: usize) -> Vec<[u32; 2]> {
     // Counting first costs less than the fresh memory of lists that grow and are then joined.
-    let parts = || blocks(graph.vertex_count(), BLOCK / 16);
+    let parts = || blocks(end, BLOCK / 16);
     let count = |ids: std::ops::Range<usize>| {
         let mut count = 0;
         for v in ids.start as u32..ids.end as u32 {
@@ -115,12 +120,11 @@ pub fn edges<G: Graph + ?Sized>(graph: &G) -> Vec<[u32; 2]> {
 }
 
 /// Appends the edges whose lower end is in `ids`, in order.
-pub(crate) fn push_edges<G: Graph + ?Sized>(
+fn push_edges<G: Graph + ?Sized>(
     graph: &G,
     ids: std::ops::Range<usize>,
     found: &mut Vec<[u32; 2]>,
 ) {
-    found.reserve(2 * ids.len());
     for v in ids.start as u32..ids.end as u32 {
         let (first, mut last, mut in_order) = (found.len(), v, true);
         graph.for_each_neighbor(

@@ -17,8 +17,7 @@ pub(crate) struct SparseLinks {
 
 impl SparseLinks {
     /// Links the two ends of each pair, ignoring loops and repeats.
-    pub fn new(vertex_count: usize, mut pairs: Vec<[u32; 2]>) -> Self {
-        pairs.dedup();
+    pub fn new(vertex_count: usize, pairs: Vec<[u32; 2]>) -> Self {
         let arc = |from: u32, to: u32| u64::from(from) << 32 | u64::from(to);
         let links = pairs.into_iter().filter(|[a, b]| a != b);
         let mut arcs: Vec<u64> = links.flat_map(|[a, b]| [arc(a, b), arc(b, a)]).collect();

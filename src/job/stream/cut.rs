@@ -5,13 +5,13 @@ use super::slices::{Slices, Window};
 use super::{Image, bytes};
 use crate::connected::Components;
 use crate::error::{Result, bail};
-use crate::graph::push_edges;
+use crate::graph::edges_below;
 use crate::hierarchy::{HighestEdges, Slice};
 use crate::job::space::with_graph;
 use crate::job::tasks::segment::Difference;
 use crate::job::work::Work;
 use crate::job::{Phase, Report, Run};
-use crate::parallel::{gather, tabulate};
+use crate::parallel::tabulate;
 
 /// What is remembered of each edge that might be cut.
 const BYTES_PER_REGION: u64 = 24;
@@ -64,9 +64,7 @@ pub(super) fn weighted_slice(window: &Window, report: &mut Report) -> Result<Sli
     window.with_work(|work| {
         window.count_into(work, report);
         let vertex_count = window.own_pixels().len();
-        let edges = with_graph!(work.space.graph, graph => {
-            gather(vertex_count, |ids, found| push_edges(graph, ids, found))
-        });
+        let edges = with_graph!(work.space.graph, graph => edges_below(graph, vertex_count));
         let difference = Difference::new(work.data_for("segment")?);
         let weights = tabulate(edges.len(), |i| difference.between(edges[i][0], edges[i][1]));
         Ok(Slice { first_vertex: window.first_pixel(), vertex_count, edges, weights })
