@@ -1,0 +1,72 @@
+"""Bad arguments raise ordinary exceptions."""
+
+import morphomesh
+import numpy as np
+import pytest
+
+
+class TestErrors:
+    @pytest.mark.parametrize(
+        ("name", "options", "flags"),
+        [
+            ("filter", {"steps": "close 0.3"}, "--close 0.3"),
+            ("filter", {"steps": ""}, ""),
+            ("filter", {"steps": "fill-holes"}, "--fill-holes"),
+            ("filter", {"steps": "open 1", "kind": "binary"}, "--open 1 --as binary"),
+            ("filter", {"steps": "open 1", "kind": "blue"}, "--open 1 --as blue"),
+            ("filter", {"steps": "open 1", "adjacency": 5}, "--open 1 --adjacency 5"),
+            ("filter", {"steps": "open 1", "graph": "face"}, "--open 1 --graph face"),
+            ("filter", {"steps": "open 1", "channel": "alpha"}, "--open 1 --channel alpha"),
+            ("filter", {"threshold": 3, "kind": "labels"}, "--threshold 3 --as labels"),
+            ("distance", {}, ""),
+            ("distance", {"sources": [(99, 0)]}, "--from 99,0"),
+            ("segment", {"regions": 0}, "--regions 0"),
+            ("segment", {"regions": 2, "alpha": 1}, "--regions 2 --alpha 1"),
+            ("segment", {}, ""),
+        ],
+    )
+    def test_the_message_is_the_commands(self, gray, command, tmp_path, name, options, flags):
+        np.save(tmp_path / "in.npy", gray)
+        files = [tmp_path / "in.npy", "-o", tmp_path / "out.npy"]
+        printed = command(name, *files, *flags.split(), fails=True)
+        with pytest.raises(ValueError) as raised:
+            getattr(morphomesh, name)(gray, **options)
+        assert len(str(raised.value)) > 20 and printed.endswith(str(raised.value))
+
+    @pytest.mark.parametrize(
+        ("change", "error", "message"),
+        [
+            ({"steps": "blur 2"}, ValueError, "no step 'blur'"),
+            ({"steps": "dilate 0.5"}, ValueError, "on edges"),
+            ({"steps": ["open 1"]}, TypeError, "steps are text"),
+            ({"treshold": 3}, TypeError, "'treshold'.*threshold"),
+            ({"threads": -1}, ValueError, "threads"),
+            ({"mask": np.ones((31, 23))}, ValueError, "size"),
+            ({"points": np.zeros((3, 3))}, TypeError, "both points and faces"),
+            ({"values": 3}, ValueError, "neither an image nor a volume"),
+            ({"values": np.zeros((2,) * 5)}, ValueError, "neither an image nor a volume"),
+            ({"values": np.zeros(3, complex)}, TypeError, "complex"),
+            ({"values": "scan.ply"}, TypeError, "filter_file"),
+            ({"values": [None, 1]}, TypeError, "object"),
+        ],
+    )
+    def test_bad_arguments(self, gray, change, error, message):
+        with pytest.raises(error, match=message):
+            morphomesh.filter(**{"values": gray, "steps": "open 1"} | change)
+
+    def test_values_that_do_not_fit_the_mesh(self, torus):
+        with pytest.raises(
+            ValueError, match="7 values.* 960 vertices, 1920 faces and 5760 corners"
+        ):
+            morphomesh.filter(np.zeros(7), "open 1", **torus.arrays)
+        with pytest.raises(ValueError, match="up to 4 channels"):
+            morphomesh.filter(np.zeros((960, 5)), "open 1", **torus.arrays)
+
+    def test_bad_sources(self, torus):
+        surface = morphomesh.Surface(**torus.arrays)
+        with pytest.raises(ValueError, match="no sources"):
+            surface.distance(sources=[])
+        with pytest.raises(TypeError, match="booleans as the values"):
+            surface.distance(sources=torus.points[:, 0] > 0)
+        with pytest.raises(TypeError, match="values or sources"):
+            surface.distance()
