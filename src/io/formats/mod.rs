@@ -24,6 +24,7 @@ mod placement;
 mod ply;
 mod split;
 mod staging;
+mod stl;
 mod table;
 mod target;
 mod temporary;

@@ -138,6 +138,7 @@ impl Model {
             ),
             None => {}
         }
+        drop_unheld(&contents, &mut changes, is_converted, target)?;
         let is_held = |new: &Attribute| match new.site {
             Site::Vertex | Site::Edge => true,
             Site::Face => target.format.face_data,
@@ -191,10 +192,42 @@ impl Model {
         contents.texturing.add_followers(&mut changes.images)?;
         if is_converted {
             return output.create(contents, changes);
+        } else if let Some(why) = source.obstacle(&changes) {
+            target.notes.push(format!("the file is written anew, since {why}"));
+            return output.create(contents, changes);
         }
         contents.texturing.note_losses(&changes.images, target);
         source.patch(&contents, &changes, target)
     }
+}
+
+/// Refuses a result that the output has no place for. Data that a conversion has not changed is
+/// only left behind, like the model's other data.
+fn drop_unheld(
+    contents: &Contents,
+    changes: &mut Changes,
+    is_converted: bool,
+    target: &Target,
+) -> Result<()> {
+    let format = target.format;
+    if is_converted && !format.uvs {
+        if !changes.images.is_empty() {
+            bail!("{} has no place for a texture; write a .glb, an .obj or an image", format.name);
+        }
+        changes.slot = None;
+    }
+    for new in changes.attributes.extract_if(.., |new| !(format.takes)(new)) {
+        let old = contents.attribute(&new.name, new.site).filter(|_| is_converted);
+        if old.is_none_or(|old| old.field != new.field) {
+            bail!(
+                "{} has no place for the {} values '{}'; write a .ply, or a .npy of the values alone",
+                format.name,
+                new.site.name(),
+                new.name
+            );
+        }
+    }
+    Ok(())
 }
 
 /// Reverses the triangles in the `runs` of corners, with all that lies on their corners.

@@ -29,6 +29,16 @@ pub(crate) struct Changes {
     pub slot: Option<String>,
 }
 
+impl Changes {
+    /// The attributes, but for those that a later one replaces.
+    pub(super) fn latest(&self) -> impl Iterator<Item = &Attribute> {
+        let is_last = |(i, old): &(usize, &Attribute)| {
+            !self.attributes[i + 1..].iter().any(|new| new.name == old.name && new.site == old.site)
+        };
+        self.attributes.iter().enumerate().filter(is_last).map(|(_, attribute)| attribute)
+    }
+}
+
 /// A file's own bytes, and where the parts of its [`Contents`] lie in them.
 pub(super) trait SourceFile: Debug + Send + Sync + RefUnwindSafe {
     /// Writes the file with `changes`, and with all its other bytes as they are.
@@ -38,6 +48,11 @@ pub(super) trait SourceFile: Debug + Send + Sync + RefUnwindSafe {
         changes: &Changes,
         target: &mut Target,
     ) -> Result<()>;
+
+    /// Why `changes` do not fit into the old bytes, so that the file must be written anew.
+    fn obstacle(&self, _changes: &Changes) -> Option<&'static str> {
+        None
+    }
 
     /// Where it keeps its UVs; `None` if they cannot be changed there.
     fn uv_home(&self) -> Option<UvHome> {

@@ -3,7 +3,7 @@
 use super::export::Create;
 use super::patch::SourceFile;
 use super::target::Capabilities;
-use super::{Contents, ImageFormat, Limits, TextureSupport, files, gltf, obj, ply};
+use super::{Contents, ImageFormat, Limits, TextureSupport, files, gltf, obj, ply, stl};
 use crate::error::{Result, bail};
 use crate::field::{Encoding, Scalar};
 use std::path::Path;
@@ -53,7 +53,20 @@ static MESH_FORMATS: &[MeshRow] = &[
         buffer_bytes: |path| gltf::buffer_bytes(gltf::json_chunk(path)),
         ..GLTF
     },
+    STL,
 ];
+
+const STL: MeshRow = MeshRow {
+    extension: "stl",
+    family: "STL",
+    signatures: &[],
+    holds: Capabilities { name: "STL", takes: stl::takes, face_data: true, ..UNTEXTURED },
+    read: stl::read,
+    create: stl::create,
+    attribute_name: str::to_owned,
+    may_have_side_files: |_| false,
+    buffer_bytes: |_| 0,
+};
 
 const GLTF: MeshRow = MeshRow {
     extension: "gltf",
@@ -75,15 +88,20 @@ const GLTF: MeshRow = MeshRow {
 /// Numbers and colours on vertices, and textures. Each row says how it differs.
 const VERTEX_DATA: Capabilities = Capabilities {
     name: "",
+    takes: |_| true,
     numbers: true,
     face_data: false,
     edges: false,
     moves_materials: false,
+    uvs: true,
     textures: TextureSupport::Any,
     gray_opacity: false,
     embeds: false,
     colors: (Scalar::U8, false),
 };
+
+const UNTEXTURED: Capabilities =
+    Capabilities { uvs: false, textures: TextureSupport::Rare, ..VERTEX_DATA };
 
 pub(crate) type MeshFormat = &'static MeshRow;
 
@@ -157,6 +175,11 @@ impl Format {
     /// The format of an existing file: by its signature where it has one, else by its name.
     pub fn of_file(path: &Path) -> Result<Self> {
         let head = files::read_head(path)?;
+        // A binary STL starts with free text, which may look like any signature.
+        let is_stl = files::extension(path) == STL.extension && stl::has_binary_size(path);
+        if let Some(format) = Self::from_name(path).filter(|_| is_stl) {
+            return Ok(format);
+        }
         match head[..] {
             [] => bail!("the file is empty"),
             [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {

@@ -1,17 +1,19 @@
 //! Where a model is written, and what the format there can hold.
 
-use super::{ImageFormat, Staging, files, text};
+use super::{Attribute, ImageFormat, Staging, files, text};
 use crate::error::Result;
 use crate::field::Scalar;
 use std::path::{Path, PathBuf};
 
-/// What a mesh format can hold. All hold vertex colours. Values on corners, and on faces where
+/// What a mesh format can hold. Values on corners, and on faces where
 /// those hold none, go onto split vertices, unless they replace a file's own.
 #[derive(Debug)]
 pub(crate) struct Capabilities {
     /// The format's name in messages.
     pub name: &'static str,
-    /// Numbers other than colours.
+    /// Whether it has any place for an attribute. A result that has none is refused.
+    pub takes: fn(&Attribute) -> bool,
+    /// Whether numbers other than colours stay numbers, and do not become vertex colours.
     pub numbers: bool,
     /// Attributes on faces.
     pub face_data: bool,
@@ -19,6 +21,8 @@ pub(crate) struct Capabilities {
     pub edges: bool,
     /// Whether faces can move to other materials in a patch.
     pub moves_materials: bool,
+    /// Whether a new file has UVs, without which a texture is of no use.
+    pub uvs: bool,
     pub textures: TextureSupport,
     /// Whether an opacity map may be a gray image, and not only an image's alpha.
     pub gray_opacity: bool,

@@ -8,7 +8,7 @@ use super::maps::Map;
 use super::textures::Texturing;
 use super::{Attribute, BASE_COLOR, Changes, Contents, ImageId, Names, Split, Target, split, text};
 use crate::error::Result;
-use crate::field::Site;
+use crate::field::{Scalar, Site};
 use crate::graph::NONE;
 use crate::surface::{Mesh, Wrap};
 use images::Images;
@@ -151,6 +151,34 @@ impl Export {
     /// Whether any material has a colour other than white.
     pub fn has_material_colors(&self) -> bool {
         self.materials.iter().any(|material| material.color != WHITE)
+    }
+
+    /// Notes material colours and UVs, for a format that has neither.
+    pub fn drop_materials(&mut self) {
+        if self.has_material_colors() {
+            self.leave_behind("material colours");
+        }
+        if !self.uvs.is_empty() {
+            self.leave_behind("UVs");
+        }
+    }
+
+    /// Floats are the custom, unless they would move a vertex by a millionth of the model's size.
+    pub fn position_scalar(&self) -> Scalar {
+        let [low, high] = self.mesh.bounds();
+        let moves = |&x: &f64| (Scalar::F32.nearest(x) - x).abs() > 1e-6 * (high - low).norm();
+        if self.mesh.positions().as_flattened().iter().any(moves) {
+            Scalar::F64
+        } else {
+            Scalar::F32
+        }
+    }
+
+    /// Notes positions that need more than floats, for a format that has only those.
+    pub fn note_rounded_positions(&mut self) {
+        if self.position_scalar() != Scalar::F32 {
+            self.leave_behind("the digits of positions beyond 32-bit floats");
+        }
     }
 
     /// Moves the attributes that pass `test` onto vertices. With `with_uvs`, corners with
