@@ -4,11 +4,13 @@
 //! `contents`, `patch`, `target` and `export`.
 
 mod additions;
+mod arrays;
 mod claims;
 mod contents;
 mod edits;
 mod export;
 pub(crate) mod files;
+mod gifti;
 mod gltf;
 mod image_source;
 pub(crate) mod images;
@@ -31,9 +33,11 @@ mod temporary;
 mod text;
 mod textures;
 mod uv_bounds;
+mod xml;
 
 pub(crate) use claims::{Claims, identity};
 pub(crate) use contents::{Attribute, Contents};
+pub(crate) use gifti::GiftiData;
 pub(crate) use images::{ImageFormat, Raster};
 pub(crate) use limits::Limits;
 pub(crate) use maps::{Addition, ImageId};

@@ -3,9 +3,9 @@
 use super::export::Create;
 use super::patch::SourceFile;
 use super::target::Capabilities;
-use super::{Contents, ImageFormat, Limits, TextureSupport, files, gltf, obj, ply, stl};
+use super::{Contents, ImageFormat, Limits, TextureSupport, files, gifti, gltf, obj, ply, stl};
 use crate::error::{Result, bail};
-use crate::field::{Encoding, Scalar};
+use crate::field::{Encoding, Scalar, Site};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -54,6 +54,19 @@ static MESH_FORMATS: &[MeshRow] = &[
         ..GLTF
     },
     STL,
+    MeshRow {
+        extension: "gii",
+        family: "GIFTI",
+        holds: Capabilities {
+            name: "GIFTI",
+            // A split would break the order of vertices that the surface's other files share.
+            takes: |attribute| attribute.site == Site::Vertex,
+            ..UNTEXTURED
+        },
+        read: gifti::read,
+        create: gifti::create,
+        ..STL
+    },
 ];
 
 const STL: MeshRow = MeshRow {
