@@ -1,5 +1,8 @@
 //! glTF: containers, accessors, primitives and nodes.
 
+#[path = "gltf_compressed.rs"]
+mod compressed;
+
 use crate::gltf_files::*;
 use crate::support::*;
 use base64::Engine;
@@ -223,16 +226,6 @@ fn nodes_place_meshes_and_a_mirror_keeps_them_facing_out() {
 }
 
 #[test]
-fn compressed_meshes_are_refused_by_name() {
-    let codecs = [("KHR_draco_mesh_compression", "Draco"), ("EXT_meshopt_compression", "meshopt")];
-    for (extension, codec) in codecs {
-        let mut gltf = Gltf::colored();
-        gltf.root["extensionsRequired"] = json!([extension]);
-        assert_has(&gltf.folder().refuse("info m.glb", codec), "gltf-transform");
-    }
-}
-
-#[test]
 fn malformed_files_are_refused_with_the_place_and_the_cause() {
     let cases: [(&str, Value, &str); 12] = [
         ("/asset/version", json!("1.0"), "glTF version"),
@@ -269,8 +262,19 @@ fn a_codec_that_is_only_listed_is_no_obstacle() {
     let mut packed = gltf.clone();
     packed.root["bufferViews"][0]["extensions"] = json!({"EXT_meshopt_compression": {}});
     packed.folder().refuse("info m.glb", "meshopt");
-    gltf.primitive()["extensions"] = json!({"KHR_draco_mesh_compression": {}});
-    gltf.folder().refuse("info m.glb", "Draco");
+}
+
+#[test]
+#[cfg(feature = "draco")]
+fn a_plain_copy_beside_draco_is_read_and_the_stream_goes_when_it_is_stale() {
+    let mut gltf = Gltf::colored();
+    gltf.root["extensionsUsed"] = json!(["KHR_draco_mesh_compression"]);
+    let stream = json!({"bufferView": gltf.view(b"never decoded"), "attributes": {"COLOR_0": 0}});
+    gltf.primitive()["extensions"] = json!({"KHR_draco_mesh_compression": stream});
+    assert_eq!(gltf.filtered("--dilate 0").buffer, gltf.buffer);
+    let new = gltf.filtered("--dilate 1");
+    assert_eq!(new.firsts(COLORS), DILATED);
+    assert!(!new.root.to_string().contains("draco"), "{}", new.root);
 }
 
 #[test]

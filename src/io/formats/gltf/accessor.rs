@@ -44,6 +44,17 @@ impl AccessorType {
         })
     }
 
+    /// Makes `accessor` state `count` elements of this type.
+    pub fn describe(self, count: usize, accessor: &mut Value) {
+        let code = COMPONENTS.iter().find(|(_, scalar)| *scalar == self.scalar);
+        accessor["componentType"] = code.map(|(code, _)| *code).into();
+        accessor["count"] = count.into();
+        accessor["type"] = TYPES[self.channels - 1].into();
+        if self.normalized {
+            accessor["normalized"] = true.into();
+        }
+    }
+
     pub fn size(self) -> usize {
         self.channels * self.scalar.size()
     }
@@ -54,10 +65,17 @@ impl AccessorType {
     }
 }
 
+/// What holds elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Store {
+    Buffer(usize),
+    DecodedView(usize),
+}
+
 /// Where elements lie.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StridedRange {
-    pub buffer: usize,
+    pub store: Store,
     pub start: usize,
     pub end: usize,
     pub stride: usize,
@@ -67,7 +85,7 @@ pub(super) struct StridedRange {
 pub(super) struct Accessor<'a> {
     pub layout: AccessorType,
     pub count: usize,
-    /// `None` if they are sparse or implied.
+    /// `None` if they are sparse, implied or compressed with Draco.
     pub place: Option<StridedRange>,
     stride: usize,
     bytes: Cow<'a, [u8]>,
@@ -108,7 +126,7 @@ impl Container {
     /// The accessor that `reference` points to, which must have at least `channels`.
     pub fn accessor(&self, reference: &Value, channels: usize) -> Result<Accessor<'_>> {
         let (number, found) = entry(&self.root, "accessors", reference)?;
-        let loaded = self.load(found, AccessorType::of(found), channels);
+        let loaded = self.load(number, AccessorType::of(found), channels);
         loaded.map_err(|error| error.at(format_args!("accessor {number}")))
     }
 
@@ -118,7 +136,7 @@ impl Container {
         if found["type"] != "MAT4" || component(found) != Some(Scalar::F32) {
             bail!("accessor {number} does not hold 4x4 matrices of floats");
         }
-        let found = self.load(found, Some(AccessorType::floats(16)), 16)?;
+        let found = self.load(number, Some(AccessorType::floats(16)), 16)?;
         if found.count < count {
             bail!("accessor {number} has {} matrices for {count} joints", found.count);
         }
@@ -127,8 +145,11 @@ impl Container {
 
     /// Where `count` elements of `size` lie, by the view and the offset in `holder`.
     pub fn place(&self, holder: &Value, count: usize, size: usize) -> Result<StridedRange> {
-        let (buffer, span) = self.view(&holder["bufferView"])?;
-        let (_, view) = entry(&self.root, "bufferViews", &holder["bufferView"])?;
+        let (number, view) = entry(&self.root, "bufferViews", &holder["bufferView"])?;
+        let (store, span) = match self.decoded.views.get(&number) {
+            Some(bytes) => (Store::DecodedView(number), 0..bytes.len()),
+            None => self.span(number, view).map(|(buffer, span)| (Store::Buffer(buffer), span))?,
+        };
         let stride = whole(view, "byteStride")?.filter(|&stride| stride > 0).unwrap_or(size);
         let offset = whole(holder, "byteOffset")?.unwrap_or(0);
         let last = count.saturating_sub(1).saturating_mul(stride);
@@ -140,19 +161,23 @@ impl Container {
                 span.len()
             );
         }
-        Ok(StridedRange { buffer, start: span.start + offset, end: span.start + needed, stride })
+        Ok(StridedRange { store, start: span.start + offset, end: span.start + needed, stride })
     }
 
     fn bytes(&self, place: StridedRange) -> &[u8] {
-        &self.buffers[place.buffer].bytes[place.start..place.end]
+        match place.store {
+            Store::Buffer(number) => &self.buffers[number].bytes[place.start..place.end],
+            Store::DecodedView(number) => &self.decoded.views[&number][place.start..place.end],
+        }
     }
 
     fn load(
         &self,
-        accessor: &Value,
+        number: usize,
         layout: Option<AccessorType>,
         channels: usize,
     ) -> Result<Accessor<'_>> {
+        let accessor = &self.root["accessors"][number];
         let (Some(layout), Some(count)) = (layout, index(&accessor["count"])) else {
             bail!("it needs a component type, a count, and a type from SCALAR to VEC4");
         };
@@ -160,11 +185,13 @@ impl Container {
             bail!("it has {} numbers an element, and needs {channels}", layout.channels);
         }
         let size = layout.size();
-        let dense = if !accessor["bufferView"].is_null() {
+        let dense = if let Some(bytes) = self.decoded.accessors.get(&number) {
+            Accessor { layout, count, place: None, stride: size, bytes: bytes[..].into() }
+        } else if !accessor["bufferView"].is_null() {
             let place = self.place(accessor, count, size)?;
             let bytes = self.bytes(place).into();
             Accessor { layout, count, place: Some(place), stride: place.stride, bytes }
-        } else if count > (1 << 16) + self.byte_count() {
+        } else if count > (1 << 16) + self.byte_count() + self.decoded.byte_count() {
             // An accessor without a view is all zeros, so limit its count by the size of the file.
             bail!("it claims {count} elements and has no data");
         } else {
@@ -202,6 +229,11 @@ impl Container {
     /// Stores a vertex attribute's tightly packed `bytes` under a new accessor that is otherwise
     /// like `model`, and gives the reference to it.
     pub fn add_attribute(&mut self, model: Value, layout: AccessorType, bytes: &[u8]) -> Value {
+        let view = self.add_attribute_view(layout, bytes);
+        self.add_accessor(model, view, layout, bytes)
+    }
+
+    fn add_attribute_view(&mut self, layout: AccessorType, bytes: &[u8]) -> usize {
         // The elements of a vertex attribute must start at multiples of four.
         let (size, stride) = (layout.size(), layout.size().next_multiple_of(4));
         let mut view = json!({"target": ARRAY_BUFFER});
@@ -211,8 +243,24 @@ impl Container {
             let elements = bytes.chunks(size).flat_map(|it| it.iter().chain(&[0; 3]).take(stride));
             padded = elements.copied().collect();
         }
-        let view = self.add_view(&padded, view);
-        self.add_accessor(model, view, layout, bytes)
+        self.add_view(&padded, view)
+    }
+
+    /// Gives accessor `number` a plain view, if Draco has filled it.
+    pub fn store_decoded(&mut self, number: usize, are_indices: bool) {
+        let layout = AccessorType::of(&self.root["accessors"][number]);
+        let Some((bytes, layout)) = self.decoded.accessors.remove(&number).zip(layout) else {
+            return;
+        };
+        let view = match are_indices {
+            true => self.add_view(&bytes, json!({"target": ELEMENT_ARRAY_BUFFER})),
+            false => self.add_attribute_view(layout, &bytes),
+        };
+        let accessor = &mut self.root["accessors"][number];
+        json::remove(accessor, "byteOffset");
+        accessor["bufferView"] = view.into();
+        // The stated bounds are often those from before the values were rounded.
+        update_bounds(accessor, layout, &bytes);
     }
 
     pub fn add_indices(&mut self, indices: impl Iterator<Item = u32>) -> Value {
@@ -229,16 +277,10 @@ impl Container {
         layout: AccessorType,
         bytes: &[u8],
     ) -> Value {
-        let code = COMPONENTS.iter().find(|(_, scalar)| *scalar == layout.scalar);
         json::remove(&mut model, "sparse");
         json::remove(&mut model, "byteOffset");
         model["bufferView"] = view.into();
-        model["componentType"] = code.map(|(code, _)| *code).into();
-        model["count"] = (bytes.len() / layout.size()).into();
-        model["type"] = TYPES[layout.channels - 1].into();
-        if layout.normalized {
-            model["normalized"] = true.into();
-        }
+        layout.describe(bytes.len() / layout.size(), &mut model);
         update_bounds(&mut model, layout, bytes);
         json::push(&mut self.root, "accessors", model).into()
     }

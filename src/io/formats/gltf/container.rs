@@ -1,5 +1,6 @@
 //! The JSON and the buffers of a glTF file, wherever they are stored.
 
+use super::codecs;
 use super::glb::{self, GlbChunk};
 use super::json::{self, entry, index, items, whole};
 use super::uri::{self, Resource};
@@ -8,9 +9,9 @@ use crate::io::formats::text::Text;
 use crate::io::formats::{Names, Target, files};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
-use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// How often the same bytes may be named, since each time takes a copy of them.
 pub(super) const MOST_REPEATS: usize = 16;
@@ -19,11 +20,27 @@ pub(super) const MOST_REPEATS: usize = 16;
 pub(super) struct Container {
     pub root: Value,
     pub buffers: Vec<Buffer>,
+    pub decoded: Decoded,
     pub folder: PathBuf,
     /// The JSON as it was read; empty for a new file.
     text: Text,
     was_binary: bool,
     other_chunks: Vec<GlbChunk>,
+}
+
+/// What compressed data stands for. It is kept apart, so that the file's own bytes pass through.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Decoded {
+    /// The bytes of each view that meshopt compresses.
+    pub views: FxHashMap<usize, Arc<Vec<u8>>>,
+    /// The tightly packed elements of each accessor that Draco fills.
+    pub accessors: FxHashMap<usize, Arc<Vec<u8>>>,
+}
+
+impl Decoded {
+    pub fn byte_count(&self) -> usize {
+        self.views.values().chain(self.accessors.values()).map(|bytes| bytes.len()).sum()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +57,7 @@ pub(super) enum BufferLocation {
     /// With the URI up to its comma.
     DataUri(String),
     File(PathBuf),
-    /// No view uses it, so it is neither read nor copied.
+    /// No view needs its bytes, so it is neither read nor copied.
     Unused,
 }
 
@@ -66,7 +83,8 @@ impl Container {
         check_support(&root)?;
         let folder = files::folder_of(path);
         let buffers = read_buffers(&root, folder, take(glb::BINARY))?;
-        Ok(Self { root, buffers, folder: folder.into(), text, was_binary, other_chunks: chunks })
+        let (decoded, folder) = (Decoded::default(), folder.into());
+        Ok(Self { root, buffers, decoded, folder, text, was_binary, other_chunks: chunks })
     }
 
     /// The size of all buffers.
@@ -83,18 +101,36 @@ impl Container {
         let (mut bytes, mut starts) = (Vec::new(), Vec::new());
         for buffer in self.buffers.drain(..) {
             bytes.resize(bytes.len().next_multiple_of(4), 0);
-            starts.push(bytes.len());
+            starts.push((buffer.location != BufferLocation::Unused).then_some(bytes.len()));
             bytes.extend(buffer.bytes);
         }
+        // A compressed view names a buffer without bytes, which must stay one of its own.
+        let old = items(&self.root["buffers"]).to_vec();
+        let (mut entries, mut numbers) = (vec![json!({})], FxHashMap::default());
+        let mut relocate = |holder: &mut Value| {
+            let [buffer, offset] =
+                ["buffer", "byteOffset"].map(|it| index(&holder[it]).unwrap_or(0));
+            if let Some(start) = starts[buffer] {
+                holder["buffer"] = 0.into();
+                holder["byteOffset"] = (start + offset).into();
+            } else {
+                let number = numbers.entry(buffer).or_insert_with(|| {
+                    entries.push(old[buffer].clone());
+                    entries.len() - 1
+                });
+                holder["buffer"] = (*number).into();
+            }
+        };
         for view in json::items_mut(&mut self.root, "bufferViews") {
-            let [buffer, offset] = ["buffer", "byteOffset"].map(|key| index(&view[key]));
-            view["buffer"] = 0.into();
-            view["byteOffset"] = (starts[buffer.unwrap_or(0)] + offset.unwrap_or(0)).into();
+            relocate(view);
+            if let Some((name, _)) = codecs::meshopt_of(view) {
+                relocate(&mut view["extensions"][name]);
+            }
         }
         if bytes.is_empty() {
             json::remove(&mut self.root, "buffers");
         } else {
-            self.root["buffers"] = json!([{}]);
+            self.root["buffers"] = entries.into();
             self.buffers.push(Buffer { bytes, location: BufferLocation::GlbChunk, changed: true });
         }
     }
@@ -159,7 +195,17 @@ impl Container {
 fn read_buffers(root: &Value, folder: &Path, mut binary: Option<Vec<u8>>) -> Result<Vec<Buffer>> {
     let mut is_used = vec![false; items(&root["buffers"]).len()];
     for view in items(&root["bufferViews"]) {
-        is_used[entry(root, "buffers", &view["buffer"])?.0] = true;
+        let (number, buffer) = entry(root, "buffers", &view["buffer"])?;
+        let Some((_, settings)) = codecs::meshopt_of(view) else {
+            is_used[number] = true;
+            continue;
+        };
+        let source = entry(root, "buffers", &settings["buffer"]);
+        is_used[source.map_err(|error| error.at("a view compressed with meshopt"))?.0] = true;
+        // The plain copy for other viewers is carried along if it is there.
+        is_used[number] |= buffer["uri"].as_str().is_some_and(|uri| {
+            !matches!(uri::resolve(folder, uri), Ok(Resource::File { path: Err(_), .. }))
+        });
     }
     let mut reads = FxHashMap::default();
     let mut read = |number: usize, buffer: &Value| {
@@ -225,24 +271,5 @@ fn check_support(root: &Value) -> Result<()> {
     } else if !version.trim_matches('"').starts_with('2') {
         bail!("this is glTF version {version}; convert it to glTF 2.0");
     }
-    let listed = items(&root["extensionsUsed"]).iter().chain(items(&root["extensionsRequired"]));
-    for name in listed.filter_map(Value::as_str).collect::<BTreeSet<_>>() {
-        let codec = match name {
-            "KHR_draco_mesh_compression" => "Draco",
-            "EXT_meshopt_compression" | "KHR_meshopt_compression" => "meshopt",
-            _ => continue,
-        };
-        // Some programs go on listing an extension after they have unpacked its data.
-        let primitives = items(&root["meshes"]).iter().flat_map(|mesh| items(&mesh["primitives"]));
-        let mut holders = primitives.chain(items(&root["bufferViews"]));
-        let is_required = items(&root["extensionsRequired"]).iter().any(|it| it == name);
-        if !is_required && holders.all(|holder| holder["extensions"][name].is_null()) {
-            continue;
-        }
-        bail!(
-            "the mesh is compressed with {codec} ({name}), which is not read; \
-             decompress it with `gltf-transform copy`, or export it without compression"
-        );
-    }
-    Ok(())
+    codecs::check_built_in(root)
 }

@@ -6,14 +6,21 @@ mod accessor;
 mod additions;
 mod attributes;
 mod channels;
+mod codecs;
 mod container;
 mod create;
+#[cfg(feature = "draco")]
+mod draco;
 mod extras;
 mod file;
 mod glb;
+#[cfg(any(feature = "draco", feature = "meshopt"))]
+mod guard;
 mod images;
 mod json;
 mod materials;
+#[cfg(feature = "meshopt")]
+mod meshopt;
 mod pose;
 mod read;
 mod scene;
@@ -21,6 +28,7 @@ mod sharing;
 mod size;
 #[cfg(test)]
 mod tests;
+mod unpack;
 mod uri;
 mod views;
 mod write;

@@ -33,6 +33,10 @@ pub(in crate::io::formats) fn read(
     limits: Limits,
 ) -> Result<(Contents, Arc<dyn SourceFile>)> {
     let container = Container::read(bytes, path)?;
+    #[cfg(feature = "meshopt")]
+    let container = container.decode_meshopt(limits)?;
+    #[cfg(feature = "draco")]
+    let container = container.decode_draco(limits)?;
     let root = &container.root;
     let (tree, meshes) = shown(root)?;
     // Instances multiply a small file, so the total is checked before anything is built.

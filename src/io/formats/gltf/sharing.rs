@@ -1,6 +1,7 @@
 //! Finds the accessors whose bytes can be overwritten without changing anything else.
 
 use super::accessor::{AccessorType, StridedRange};
+use super::codecs::{self, DRACO};
 use super::json::{index, items, members};
 use super::{Container, VertexBlock};
 use serde_json::Value;
@@ -13,10 +14,10 @@ pub(super) fn exclusive_accessors(container: &Container, blocks: &[VertexBlock])
     let users = count_users(&container.root, blocks);
     let mut is_exclusive: Vec<bool> = users.into_iter().map(|count| count == 1).collect();
     let mut footprints = footprints(container);
-    footprints.sort_by_key(|it| (it.place.buffer, it.place.start));
+    footprints.sort_by_key(|it| (it.place.store, it.place.start));
     for (i, first) in footprints.iter().enumerate() {
         let is_near = |later: &&Footprint| {
-            later.place.buffer == first.place.buffer && later.place.start < first.place.end
+            later.place.store == first.place.store && later.place.start < first.place.end
         };
         for later in footprints[i + 1..].iter().take_while(is_near) {
             if !first.is_interleaved_with(later) {
@@ -40,8 +41,9 @@ fn count_users(root: &Value, blocks: &[VertexBlock]) -> Vec<isize> {
         let holders = items(&primitive["targets"]).iter().chain([&primitive["attributes"]]);
         holders.flat_map(members).for_each(|(_, reference)| count(reference, change));
     };
-    for primitive in items(&root["meshes"]).iter().flat_map(|mesh| items(&mesh["primitives"])) {
-        count_primitive(primitive, 1);
+    for primitive in codecs::primitives(root) {
+        // A Draco stream beside plain values shows them too, and would go stale unnoticed.
+        count_primitive(primitive, if primitive["extensions"][DRACO].is_null() { 1 } else { 2 });
     }
     for block in blocks.iter().filter(|block| !block.is_instance) {
         count_primitive(block.first_primitive(root), 1 - block.primitives.len() as isize);

@@ -1,8 +1,8 @@
 //! Buffer views: finding, adding and replacing their bytes.
 
-use super::Container;
 use super::container::{Buffer, BufferLocation};
 use super::json::{self, entry, index, items, whole};
+use super::{Container, codecs};
 use crate::error::{Result, bail};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -11,6 +11,8 @@ use std::ops::Range;
 /// A view that lies inside its buffer.
 struct BufferView {
     number: usize,
+    /// The extension that names these bytes, if they are the view's compressed ones.
+    extension: Option<&'static str>,
     buffer: usize,
     span: Range<usize>,
 }
@@ -19,9 +21,14 @@ impl Container {
     /// The buffer and the bytes of the view that `reference` points to.
     pub fn view(&self, reference: &Value) -> Result<(usize, Range<usize>)> {
         let (number, view) = entry(&self.root, "bufferViews", reference)?;
-        let (buffer, _) = entry(&self.root, "buffers", &view["buffer"])?;
-        let start = whole(view, "byteOffset")?.unwrap_or(0);
-        match whole(view, "byteLength")?.map(|len| start + len) {
+        self.span(number, view)
+    }
+
+    /// The buffer and the bytes that `holder` names, which is view `number` or its extension.
+    pub fn span(&self, number: usize, holder: &Value) -> Result<(usize, Range<usize>)> {
+        let (buffer, _) = entry(&self.root, "buffers", &holder["buffer"])?;
+        let start = whole(holder, "byteOffset")?.unwrap_or(0);
+        match whole(holder, "byteLength")?.map(|len| start + len) {
             Some(end) if end <= self.buffers[buffer].bytes.len() => Ok((buffer, start..end)),
             _ => bail!("buffer view {number} reaches beyond its buffer"),
         }
@@ -29,7 +36,10 @@ impl Container {
 
     /// Appends `bytes` to a buffer under a new view with the members of `view`.
     pub fn add_view(&mut self, bytes: &[u8], mut view: Value) -> usize {
-        let used = self.buffers.iter().position(|buffer| buffer.location != BufferLocation::Unused);
+        let used = (0..self.buffers.len()).find(|&number| {
+            self.buffers[number].location != BufferLocation::Unused
+                && !codecs::is_fallback(&self.root["buffers"][number])
+        });
         let number = used.unwrap_or_else(|| {
             self.buffers.push(Buffer {
                 bytes: Vec::new(),
@@ -55,7 +65,8 @@ impl Container {
             let mut covered = 0;
             for (i, BufferView { number, span, .. }) in views.iter().enumerate() {
                 let next = views.get(i + 1).map_or(usize::MAX, |next| next.span.start);
-                is_free[*number] = covered <= span.start && span.end <= next;
+                let is_plain = !self.decoded.views.contains_key(number);
+                is_free[*number] = is_plain && covered <= span.start && span.end <= next;
                 covered = covered.max(span.end);
             }
         }
@@ -85,8 +96,11 @@ impl Container {
     fn rebuild_buffer(&mut self, views: &[BufferView], new: &FxHashMap<usize, Vec<u8>>) {
         let buffer = &mut self.buffers[views[0].buffer];
         let (mut bytes, mut copied) = (Vec::new(), 0);
-        for BufferView { number, span, .. } in views {
-            let view = &mut self.root["bufferViews"][number];
+        for BufferView { number, extension, span, .. } in views {
+            let view = match (&mut self.root["bufferViews"][number], extension) {
+                (view, Some(name)) => &mut view["extensions"][name],
+                (view, None) => view,
+            };
             let start = bytes.len() + span.start - copied;
             if start != span.start {
                 view["byteOffset"] = start.into();
@@ -105,12 +119,19 @@ impl Container {
     }
 
     fn views_in_order(&self) -> Vec<BufferView> {
-        let view = |number: usize| {
-            let (buffer, span) = self.view(&number.into()).ok()?;
-            Some(BufferView { number, buffer, span })
-        };
-        let mut views: Vec<_> =
-            (0..items(&self.root["bufferViews"]).len()).filter_map(view).collect();
+        let mut views = Vec::new();
+        for (number, view) in items(&self.root["bufferViews"]).iter().enumerate() {
+            let compressed = codecs::meshopt_of(view).map(|(name, holder)| (Some(name), holder));
+            for (extension, holder) in [(None, view)].into_iter().chain(compressed) {
+                let found = self.span(number, holder).ok();
+                views.extend(found.map(|(buffer, span)| BufferView {
+                    number,
+                    extension,
+                    buffer,
+                    span,
+                }));
+            }
+        }
         views.sort_by_key(|view| (view.buffer, view.span.start, view.span.end));
         views
     }

@@ -1,6 +1,6 @@
 //! Writes changed attributes into a glTF's own buffers.
 
-use super::accessor::{AccessorType, update_bounds};
+use super::accessor::{AccessorType, Store, StridedRange, update_bounds};
 use super::json::{self, entry};
 use super::sharing::exclusive_accessors;
 use super::{Container, GltfFile, SPECULAR_GLOSSINESS, TRIANGLES, VertexBlock};
@@ -20,6 +20,7 @@ impl GltfFile {
         changes: &Changes,
         target: &mut Target,
     ) -> Result<()> {
+        let first_new = json::items(&self.container.root["accessors"]).len();
         if !changes.attributes.is_empty() || !changes.uvs.is_empty() {
             self.write_attributes(contents.mesh.positions().len(), changes)?;
         }
@@ -36,6 +37,7 @@ impl GltfFile {
                 target.notes.push(format!("{note}; draw them with `preview` to see them alone"));
             }
         }
+        self.container.unpack_changed(first_new, target);
         self.container.write(target)
     }
 
@@ -304,7 +306,7 @@ impl Container {
             && (field.encoding.is_color || values.all(fits))
     }
 
-    /// Stores the values in the accessor's own bytes if nothing else uses those, and otherwise
+    /// Stores the values in the accessor's own bytes if they are plain and its alone, and otherwise
     /// under a new accessor like it. Gives the reference to whichever holds them.
     fn overwrite(
         &mut self,
@@ -321,10 +323,11 @@ impl Container {
             return Ok(reference.clone());
         }
         // An accessor beyond the list has just been made for this block.
-        let Some(place) = old.place.filter(|_| is_exclusive.get(number) != Some(&false)) else {
+        let place = old.place.filter(|_| is_exclusive.get(number) != Some(&false));
+        let Some(place @ StridedRange { store: Store::Buffer(buffer), .. }) = place else {
             return Ok(self.add_attribute(model.clone(), layout, &bytes));
         };
-        let buffer = &mut self.buffers[place.buffer];
+        let buffer = &mut self.buffers[buffer];
         let elements = buffer.bytes[place.start..place.end].chunks_mut(place.stride);
         for (to, from) in elements.zip(bytes.chunks(layout.size())) {
             to[..from.len()].copy_from_slice(from);
