@@ -2,12 +2,12 @@
 
 use super::{
     Encoding, Field, Labels, MATERIAL, Plane, Threshold, ValueKind, ValueOptions, ValueStats,
-    Values, with_values,
+    Values, nearest_half, with_values,
 };
 use crate::error::{Result, bail};
 use crate::graph::{Level, Number, VertexSet};
 use crate::morphology::best_split;
-use crate::parallel::Tasks;
+use crate::parallel::{BLOCK, Tasks};
 
 /// Whole numbers are labels if their attribute's name holds one of these, or the word "id".
 const LABEL_WORDS: [&str; 5] = ["label", "class", "segment", "component", "region"];
@@ -128,6 +128,15 @@ impl Interpretation {
                 field
             }
             Values::Tones(mut planes) => {
+                // What the file will not show must not count as a change.
+                for plane in planes.iter_mut().filter(|_| encoding.is_half) {
+                    if let Plane::F32(values) = plane {
+                        let round = |part: &mut [f32]| {
+                            part.iter_mut().for_each(|it| *it = nearest_half(*it))
+                        };
+                        values.chunks_mut(BLOCK).par_each(round);
+                    }
+                }
                 // A colour that was taken as gray gets that gray in each tone.
                 while planes.len() < encoding.channels {
                     planes.insert(0, planes[0].clone());

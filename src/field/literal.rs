@@ -23,7 +23,7 @@ impl Literal {
             }
             Self::Srgb(_) => bail!("the data has no colours; give a number instead of {self}"),
             Self::Number(number) if scalar.is_float() || scalar.nearest(number) == number => {
-                vec![scalar.nearest(number); encoding.tones()]
+                vec![encoding.nearest(number); encoding.tones()]
             }
             Self::Number(_) => {
                 bail!("the value {self} does not fit the data's type, {}", scalar.name())

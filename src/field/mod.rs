@@ -6,6 +6,7 @@
 
 mod channels;
 mod display;
+mod half_float;
 mod interleave;
 mod interpretation;
 mod literal;
@@ -18,6 +19,7 @@ mod stats;
 mod values;
 
 pub(crate) use channels::Channels;
+pub(crate) use half_float::{from_half, nearest_half, to_half};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use literal::Literal;
 pub(crate) use options::ValueOptions;

@@ -186,6 +186,12 @@ impl Plane {
         nans.any().then_some(nans)
     }
 
+    /// Where the value is infinite; `None` if nowhere.
+    pub fn infinities(&self) -> Option<Bits> {
+        let Self::F32(values) = self else { return None };
+        Some(Bits::from_values(values, f32::is_infinite)).filter(Bits::any)
+    }
+
     /// The lowest and highest finite value, among all or some elements.
     pub fn range(&self, among: Option<&Bits>) -> Option<[f64; 2]> {
         let widen = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];

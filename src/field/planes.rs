@@ -1,7 +1,7 @@
 //! Values with their meaning: numbers or colours, and the type that their file stores.
 
 use super::plane::Sample;
-use super::{Plane, Scalar, with_values};
+use super::{Plane, Scalar, nearest_half, with_values};
 use crate::graph::Bits;
 use crate::parallel::{BLOCK, Tasks, tabulate, vectorised};
 use std::borrow::Cow;
@@ -16,6 +16,8 @@ pub(crate) struct Encoding {
     pub is_color: bool,
     /// Proportional to light, rather than sRGB.
     pub is_linear: bool,
+    /// Floats that the file stores in 16 bits.
+    pub is_half: bool,
     /// The value of white, and of "in the set" after a threshold.
     pub white: f64,
     /// A value that stands for no data, as NaN does.
@@ -25,7 +27,15 @@ pub(crate) struct Encoding {
 impl Encoding {
     pub fn numbers(scalar: Scalar, channels: usize) -> Self {
         let white = scalar.white();
-        Self { scalar, channels, is_color: false, is_linear: false, white, no_data: None }
+        Self {
+            scalar,
+            channels,
+            is_color: false,
+            is_linear: false,
+            is_half: false,
+            white,
+            no_data: None,
+        }
     }
 
     pub fn color(scalar: Scalar, channels: usize) -> Self {
@@ -46,6 +56,15 @@ impl Encoding {
         self.channels * self.scalar.size()
     }
 
+    /// The value nearest to `value` that the file can store.
+    #[inline]
+    pub fn nearest(self, value: f64) -> f64 {
+        match self.scalar {
+            Scalar::F32 if self.is_half => nearest_half(value as f32).into(),
+            scalar => scalar.nearest(value),
+        }
+    }
+
     /// A stored tone as sRGB from 0 to 1.
     #[inline]
     pub fn to_display(self, value: f64) -> f64 {
@@ -61,7 +80,7 @@ impl Encoding {
     /// The stored tone for an sRGB value from 0 to 1.
     #[inline]
     pub fn stored(self, srgb: f64) -> f64 {
-        self.scalar.nearest(self.white * if self.is_linear { srgb_to_linear(srgb) } else { srgb })
+        self.nearest(self.white * if self.is_linear { srgb_to_linear(srgb) } else { srgb })
     }
 }
 
@@ -204,7 +223,14 @@ impl Field {
 
     /// The elements that have no data; `None` if all have.
     pub fn nans(&self) -> Option<Bits> {
-        combined(self.planes.iter().filter_map(Plane::nans).chain(self.marked()), |a, b| a | b)
+        // Infinite light is an overflow, and would spread to all that is averaged with it.
+        let of_light = self.planes.iter().filter(|_| self.encoding.is_linear);
+        let each = self
+            .planes
+            .iter()
+            .filter_map(Plane::nans)
+            .chain(of_light.filter_map(Plane::infinities));
+        combined(each.chain(self.marked()), |a, b| a | b)
     }
 
     /// The elements that hold the mark for no data; `None` if none does.
@@ -239,7 +265,14 @@ impl Field {
         if to == self.encoding {
             return self.clone();
         }
+        // From light to light nothing needs converting, so every value stays exact.
+        let is_light = |it: Encoding| it.is_linear && it.scalar.is_float() && it.white == 1.0;
+        let is_alike =
+            is_light(self.encoding) && is_light(to) && self.encoding.tones() <= to.tones();
         Self::from_fn(to, self.len(), &|i, channel| {
+            if is_alike && channel < to.tones() {
+                return to.nearest(self.planes[channel.min(self.encoding.tones() - 1)].get(i));
+            }
             let [red, green, blue, alpha] = self.display_color(i);
             match channel {
                 _ if channel == to.tones() => alpha * to.white,

@@ -34,6 +34,10 @@ pub(crate) fn note_losses(losses: Vec<String>, format: ImageFormat, notes: &mut 
 fn fitted(field: Field, format: ImageFormat) -> Result<Field> {
     let own = field.encoding;
     let is_whole = !own.scalar.is_float();
+    // Light has a known white, and what is brighter is clipped with a note.
+    if own.is_linear && own.is_color {
+        return Ok(field);
+    }
     if is_whole && (own.is_color || matches!(own.scalar, Scalar::Bool | Scalar::U8 | Scalar::U16)) {
         return Ok(field);
     }
