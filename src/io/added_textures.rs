@@ -54,7 +54,11 @@ impl AddedTexture {
                 None => (plain(texturing.color_of(material), side * side), BTreeMap::new()),
             };
             let is_deep = field.encoding.scalar.size() > 2;
-            let format = if is_deep { ImageFormat::Tiff } else { ImageFormat::Png };
+            let format = match () {
+                _ if field.encoding.is_linear => ImageFormat::Exr,
+                _ if is_deep => ImageFormat::Tiff,
+                _ => ImageFormat::Png,
+            };
             let raster = Raster { shape: [side, side, 1], field, style: Style::Plain };
             let header = Header {
                 shape: raster.shape,

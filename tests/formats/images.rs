@@ -1,5 +1,7 @@
 //! Every image format, on samples that other codecs have written.
 
+mod exr;
+
 use crate::support::*;
 use std::io::Cursor;
 
@@ -41,7 +43,9 @@ fn folder_with(name: &str) -> Folder {
 fn every_sample_is_read_exactly_and_written_back_with_its_depth_and_channels() {
     let samples = entries(&fixture("samples/image"));
     assert!(samples.len() > 40);
-    for name in samples.iter().map(|path| file_name(path)).filter(|name| !name.ends_with("jpg")) {
+    let is_exact =
+        |name: &&str| !name.ends_with("jpg") && (cfg!(feature = "exr") || !name.ends_with("exr"));
+    for name in samples.iter().map(|path| file_name(path)).filter(is_exact) {
         let folder = folder_with(name);
         assert_eq!(folder.values(&format!("{name} --dilate 0")), expected(name), "{name}");
         folder.run(&format!("filter {name} -o new-{name} --dilate 1"));

@@ -1,6 +1,7 @@
 """Writes `samples/`: small files that seed the mutation tests and the fuzzer.
 
-The images come from other codecs than ours. Needs NumPy, Pillow, tifffile and libtiff's tools.
+The images come from other codecs than ours. Needs NumPy, Pillow, tifffile, OpenEXR and libtiff's
+tools.
 """
 
 import base64
@@ -11,6 +12,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import OpenEXR
 import tifffile
 from PIL import Image
 
@@ -117,6 +119,34 @@ def images():
     np.save(folder / "gray.npy", tones(1))
     np.save(folder / "rgb-fortran.npy", np.asfortranarray(tones(3)))
     np.save(folder / "float.npy", (tones(1) / 4).astype(">f4"))
+
+
+def float_and_indexed_images():
+    folder = SAMPLES / "image"
+    plain = {"metadata": None, "software": False}
+    tifffile.imwrite(folder / "float-half.tif", tones(1) / np.float16(4), **plain)
+    colors = np.zeros((3, 256), np.uint16)
+    colors[:, :4] = np.outer([80, 60, 40], range(4)) * 257
+    tifffile.imwrite(folder / "palette.tif", tones(1) // 64, colormap=colors, **plain)
+
+    def part(dtype, compression, names="RGB", tiled=False):
+        header = {"compression": getattr(OpenEXR, f"{compression.upper()}_COMPRESSION")}
+        header["type"] = OpenEXR.tiledimage if tiled else OpenEXR.scanlineimage
+        if tiled:
+            header["tiles"] = OpenEXR.TileDescription()
+            header["tiles"].xSize = header["tiles"].ySize = 16
+        values = tones(4) / dtype(4)
+        return header, {name: values[..., i].copy() for i, name in enumerate(names)}
+
+    for name, content in {
+        "rgba-float-zip": part(np.float16, "zip", "RGBA"),
+        "rgb-float-piz-tiles": part(np.float32, "piz", tiled=True),
+        "rgb-float-pxr24-depth": part(np.float16, "pxr24", "RGBZ"),
+    }.items():
+        OpenEXR.File(*content).write(str(folder / f"{name}.exr"))
+    parts = [part(np.float16, "rle", "Y"), part(np.float16, "b44", "Z")]
+    parts = [OpenEXR.Part(*it, f"part{i}") for i, it in enumerate(parts)]
+    OpenEXR.File(parts).write(str(folder / "float-parts.exr"))
 
 
 def plys():
@@ -253,6 +283,7 @@ def gltfs():
 
 if __name__ == "__main__":
     images()
+    float_and_indexed_images()
     plys()
     objs()
     gltfs()

@@ -4,6 +4,6 @@
 
 use morphomesh_fuzz::filter;
 
-const OUTPUTS: [&str; 8] = ["png", "tif", "npy", "pnm", "bmp", "tga", "jpg", "webp"];
+const OUTPUTS: [&str; 9] = ["png", "tif", "exr", "npy", "pnm", "bmp", "tga", "jpg", "webp"];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| filter(bytes, &["m.tga"], &OUTPUTS));

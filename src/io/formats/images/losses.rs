@@ -1,9 +1,10 @@
 //! What reading an image warns of, and what writing it in some format loses.
 
 use super::{Header, ImageFormat, Raster, Style};
-use crate::field::Plane;
+use crate::field::{Plane, Scalar};
 
 const FIRST_FRAME: &str = "only the first frame of the animation is read";
+const DEPTH: &str = "the full bit depth";
 const NO_DATA: &str = "the no-data mark";
 
 impl Header {
@@ -23,7 +24,8 @@ impl Header {
             "this TIFF marks black as no data, so black pixels stay as they are; \
              remove the mark with `gdal_edit -unsetnodata` if they are background",
         ));
-        those_that_hold(notes)
+        let channels = if let Style::Exr(style) = &self.style { style.note() } else { None };
+        those_that_hold(notes).into_iter().chain(channels).collect()
     }
 
     /// What writing the image as `to` loses, as far as that is known without its pixels. A
@@ -40,10 +42,18 @@ impl Header {
             ),
             (has_extra_band && !stored.has_alpha(), "the last band"),
             (own.tones() >= 3 && stored.tones() < 3, "colour"),
-            (stored.scalar.size() < own.scalar.size(), "the full bit depth"),
+            (stored.scalar.size() < own.scalar.size(), DEPTH),
+            (to == ImageFormat::Exr && is_wider_than_exr(own.scalar), DEPTH),
             (own.no_data.is_some() && !in_tiff, NO_DATA),
+            (
+                own.is_linear && to.holds_numbers() && to != ImageFormat::Exr,
+                "the mark that the colours are linear light",
+            ),
         ];
         match &self.style {
+            Style::Exr(style) => {
+                losses.extend(style.losses(to == ImageFormat::Exr && style.suits(own)));
+            }
             Style::Png(style) => losses.extend(style.losses(to == ImageFormat::Png)),
             Style::Whole(style) => {
                 losses.extend(style.losses(matches!(to, ImageFormat::Jpeg | ImageFormat::Webp)))
@@ -69,10 +79,16 @@ impl Raster {
     /// What writing the image as `to` loses.
     pub fn losses(&self, to: ImageFormat) -> Vec<String> {
         let mut losses = self.header_for(to).losses(to);
+        let (own, planes) = (self.field.encoding, &self.field.planes);
         if to.holds_numbers() {
+            let fits = |value: f64| value.is_nan() || Scalar::F32.nearest(value) == value;
+            let all_fit = |plane: &Plane| (0..plane.len()).all(|i| fits(plane.get(i)));
+            if to == ImageFormat::Exr && is_wider_than_exr(own.scalar) && planes.iter().all(all_fit)
+            {
+                losses.retain(|it| it != DEPTH);
+            }
             return losses;
         }
-        let (own, planes) = (self.field.encoding, &self.field.planes);
         let may_clip = own.scalar.is_float() || own.white == 1.0;
         let ranges = planes.iter().filter(|_| may_clip).filter_map(|plane| plane.range(None));
         let [low, high] = ranges.fold([0.0f64; 2], |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
@@ -86,6 +102,11 @@ impl Raster {
         ]));
         losses
     }
+}
+
+/// Whether some values of the type fit neither the floats nor the whole numbers of an EXR.
+fn is_wider_than_exr(scalar: Scalar) -> bool {
+    scalar.size() == 8 || scalar == Scalar::I32
 }
 
 fn those_that_hold(cases: Vec<(bool, &str)>) -> Vec<String> {

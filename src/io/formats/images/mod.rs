@@ -1,6 +1,9 @@
 //! Images and volumes. Each codec reads and writes rows, so a file need not fit in memory.
 
 mod codec;
+mod exr;
+mod exr_part;
+mod exr_style;
 mod header;
 mod jpeg;
 mod losses;
@@ -12,6 +15,7 @@ mod reader;
 mod style;
 mod table;
 mod tiff;
+mod tiff_palette;
 mod tiff_style;
 mod tiff_tags;
 mod whole;

@@ -20,11 +20,17 @@ impl Header {
         (Self { encoding, ..self.clone() }, !is_same && !format.holds_numbers())
     }
 
-    /// The function that applies a TIFF's tags (zero is white, premultiplied alpha) to its samples,
-    /// if `format` has no such tags.
+    /// The function that applies what a TIFF or an EXR says of its samples (zero is white,
+    /// premultiplied alpha), if `format` cannot say so.
     pub(super) fn restyling(&self, format: ImageFormat) -> Option<fn(&Field) -> Field> {
-        let Style::Tiff(style) = &self.style else { return None };
         let own = self.encoding;
+        let style = match &self.style {
+            Style::Tiff(style) => style,
+            Style::Exr(_) if !format.holds_numbers() && format.nearest(own).has_alpha() => {
+                return own.has_alpha().then_some(divided_by_alpha);
+            }
+            _ => return None,
+        };
         match () {
             _ if format.holds_numbers() => None,
             _ if own.scalar.is_float() && style.has_white_zero(own.scalar) => Some(negative),

@@ -1,5 +1,6 @@
 //! What an image file has besides its pixels, kept for writing it back.
 
+use super::exr_style::ExrStyle;
 use super::tiff_style::TiffStyle;
 use crate::field::{Encoding, Field};
 use png::{BitDepth, ColorType};
@@ -10,6 +11,7 @@ use std::sync::Arc;
 pub(crate) enum Style {
     #[default]
     Plain,
+    Exr(Arc<ExrStyle>),
     Png(PngStyle),
     Pnm(PnmStyle),
     Tiff(TiffStyle),

@@ -1,7 +1,8 @@
 //! The image formats, one row each.
 
 use super::codec::{Input, Opened, Pull};
-use super::{Header, Reading, Sink, npy, png, pnm, tiff, whole};
+use super::exr_part::MAGIC;
+use super::{Header, Reading, Sink, exr, npy, png, pnm, tiff, whole};
 use crate::error::Result;
 use crate::field::{Encoding, Scalar};
 use image::ImageFormat as Codec;
@@ -42,8 +43,15 @@ image_formats! {
         is_signed: |head| {
             matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
         },
-        open: |input, len, reading, _| tiff::open(input, len, reading.as_texture),
+        open: |input, len, reading, in_slices| tiff::open(input, len, reading.as_texture, in_slices),
         write: tiff::write,
+    },
+    Exr => ImageRow {
+        name: "EXR", extensions: &["exr"], depth: Depth::Any, channels: |it| it.channels,
+        volumes: false, in_slices: true,
+        is_signed: |head| head.starts_with(&MAGIC),
+        open: |input, len, reading, _| exr::open(input, len, reading.limits),
+        write: exr::write,
     },
     Bmp => ImageRow {
         name: "BMP", extensions: &["bmp"], depth: Depth::Eight,
@@ -130,7 +138,7 @@ enum Depth {
     Sixteen,
     /// The same, with any value as white.
     SixteenWithWhite,
-    /// Any type of number.
+    /// Numbers, which its writer converts itself if it must.
     Any,
 }
 
@@ -185,11 +193,10 @@ fn is_tga(head: &[u8]) -> bool {
 
 /// The extension of a kind of image that models use, and that is copied but not read.
 pub(in crate::io::formats) fn foreign_extension(head: &[u8]) -> Option<&'static str> {
-    let signatures: [(usize, &[u8], &str); 9] = [
+    let signatures: [(usize, &[u8], &str); 8] = [
         (0, b"\xabKTX 20", "ktx2"),
         (0, b"\xabKTX 11", "ktx"),
         (0, b"DDS |", "dds"),
-        (0, b"\x76\x2f\x31\x01", "exr"),
         (0, b"#?RADIANCE", "hdr"),
         (0, b"#?RGBE", "hdr"),
         (0, b"GIF8", "gif"),

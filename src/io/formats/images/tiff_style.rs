@@ -1,5 +1,6 @@
 //! What a TIFF has besides its pixels.
 
+use super::tiff_palette::TiffPalette;
 use super::tiff_tags::{ASSOCIATED_ALPHA, WHITE_IS_ZERO, gray_step, is_alpha, is_inverted};
 use crate::field::{Encoding, Field, Plane, Scalar};
 use std::fmt;
@@ -45,10 +46,15 @@ pub(crate) struct TiffStyle {
     /// Whether the file's byte order is not this machine's, in which files are written.
     pub has_foreign_order: bool,
     pub has_overviews: bool,
+    pub palette: Option<Arc<TiffPalette>>,
+    /// Whether the pixels are known to fit the palette.
+    pub use_palette: bool,
+    pub was_ycbcr: bool,
 }
 
 impl TiffStyle {
     pub fn keep_depth_for(&mut self, field: &Field) {
+        self.use_palette = self.palette.as_ref().is_some_and(|palette| palette.holds(field));
         self.use_packing = self.packed_bits.is_some_and(|bits| match &field.planes[..] {
             [Plane::U8(grays)] if field.encoding.scalar == Scalar::U8 => {
                 grays.iter().all(|gray| gray % gray_step(bits) == 0)
@@ -76,7 +82,8 @@ impl TiffStyle {
 
     /// The kept tags that `page` is written with.
     pub fn tags_for(&self, page: usize) -> impl Iterator<Item = &(Tag, ValueBuffer)> {
-        let is_unpacked = self.packed_bits != self.packing();
+        let is_unpacked =
+            self.packed_bits != self.packing() || (self.palette.is_some() && !self.use_palette);
         self.tags.iter().map(Arc::as_ref).filter(move |(tag, _)| match tag.to_u16() {
             tag if IMAGEJ_METADATA.contains(&tag) => page == 0 && !self.has_foreign_order,
             tag if RANGE.contains(&tag) => !is_unpacked,
@@ -134,10 +141,17 @@ impl TiffStyle {
         // Upright is 1, in a number of any width.
         let is_turned =
             found(ORIENTATION).is_some_and(|(_, it)| it.as_bytes().iter().any(|&byte| byte > 1));
+        let loses_palette = self.palette.is_some() && !(in_tiff && self.use_palette);
         let has_imagej = found(IMAGEJ_METADATA[0]).is_some();
         vec![
             (loses(&[PROFILE]) || loses(&CHROMATICITIES), "the colour profile"),
-            (loses(&TABLES), "the colour table"),
+            (loses(&TABLES) && self.palette.is_none(), "the colour table"),
+            (loses_palette, "the palette"),
+            (loses_palette && found(NO_DATA).is_some(), "the no-data mark"),
+            (
+                in_tiff && self.was_ycbcr,
+                "YCbCr (RGB takes its place, so that untouched pixels stay the same)",
+            ),
             (!in_tiff && is_turned, "the orientation"),
             (loses(&GEOREFERENCE), "the georeference"),
             (loses(&[GDAL_METADATA]), "GDAL's metadata"),

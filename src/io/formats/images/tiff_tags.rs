@@ -3,16 +3,24 @@
 use crate::field::{Encoding, Scalar};
 
 pub(super) const UNCOMPRESSED: u16 = 1;
+pub(super) const JPEG: u64 = 7;
 pub(super) const UNSIGNED: u16 = 1;
 pub(super) const SIGNED: u16 = 2;
 pub(super) const FLOATING: u16 = 3;
 pub(super) const WHITE_IS_ZERO: u16 = 0;
 pub(super) const BLACK_IS_ZERO: u16 = 1;
+pub(super) const RGB: u16 = 2;
+pub(super) const PALETTE: u16 = 3;
+pub(super) const YCBCR: u16 = 6;
 pub(super) const ASSOCIATED_ALPHA: u16 = 1;
 pub(super) const UNASSOCIATED_ALPHA: u16 = 2;
 
-pub(super) fn sample_format(scalar: Scalar) -> u16 {
-    match scalar {
+/// Stands for the bits of a half as they are stored. Unlike `U16`, it is never inverted.
+pub(super) const HALF_BITS: Scalar = Scalar::I16;
+
+pub(super) fn sample_format(encoding: Encoding) -> u16 {
+    match encoding.scalar {
+        HALF_BITS if encoding.is_half => FLOATING,
         Scalar::F32 | Scalar::F64 => FLOATING,
         Scalar::I8 | Scalar::I16 | Scalar::I32 | Scalar::I64 => SIGNED,
         _ => UNSIGNED,

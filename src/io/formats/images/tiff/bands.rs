@@ -1,18 +1,17 @@
 //! Reads a TIFF's pixels a band of rows at a time: a strip, or a row of tiles.
 
 use super::chunk::{Coding, TiffChunk};
-use super::page::{Decoder, Page, number};
-use crate::error::Result;
+use super::page::{Decoder, Page, Samples, number};
+use crate::error::{Result, bail};
 use crate::io::formats::images::codec::{RowDecoder, damaged, unpack_bits};
 use crate::io::formats::images::tiff_tags::{
-    BLACK_IS_ZERO, UNCOMPRESSED, gray_step, invert_gray, is_inverted, sample_format,
+    BLACK_IS_ZERO, JPEG, UNCOMPRESSED, gray_step, invert_gray, is_inverted, sample_format,
     to_little_endian,
 };
 use std::io::{self, Read, SeekFrom};
 use tiff::decoder::ChunkType;
 use tiff::tags::{ByteOrder, Tag};
 
-const JPEG: u64 = 7;
 const LOWEST_BIT_FIRST: u64 = 2;
 const SEPARATE_PLANES: u64 = 2;
 
@@ -55,14 +54,24 @@ impl Storage {
         let is_bit_reversed =
             compression != JPEG && number(decoder, Tag::FillOrder, 1)? == LOWEST_BIT_FIRST;
         let interpretation = number(decoder, Tag::PhotometricInterpretation, BLACK_IS_ZERO.into())?;
+        let has_planes_in_jpeg =
+            matches!(page.samples, Samples::YCbCr(_)) && compression == JPEG && is_planar;
+        if has_planes_in_jpeg || (page.subsampled().is_some() && (is_planar || predictor != 1)) {
+            bail!("subsampled YCbCr is not read in planes or with a predictor; save it as RGB");
+        }
+        // The crate is shown a row of blocks of YCbCr as one row of grays.
+        let (tile_width, samples) = match page.subsampled() {
+            Some(coding) => (coding.row_bytes(chunk_size[0]), 1),
+            None => (chunk_size[0], page.encoding.channels / planes),
+        };
         let coding = Coding {
             is_big_endian: decoder.byte_order() == ByteOrder::BigEndian,
             is_bit_reversed,
             tags: vec![
-                (Tag::TileWidth, chunk_size[0] as u64),
+                (Tag::TileWidth, tile_width as u64),
                 (Tag::BitsPerSample, page.bits as u64),
-                (Tag::SamplesPerPixel, (page.encoding.channels / planes) as u64),
-                (Tag::SampleFormat, sample_format(page.encoding.scalar).into()),
+                (Tag::SamplesPerPixel, samples as u64),
+                (Tag::SampleFormat, sample_format(page.encoding).into()),
                 (Tag::Compression, compression),
                 (Tag::Predictor, predictor),
             ],
@@ -71,6 +80,7 @@ impl Storage {
         let is_plain = in_strips
             && (compression, predictor, planes) == (UNCOMPRESSED.into(), 1, 1)
             && page.bits >= 8
+            && page.subsampled().is_none()
             && !is_bit_reversed
             && !offsets.contains(&0);
         let is_inverted = is_inverted(interpretation, page.encoding.scalar);
@@ -156,7 +166,7 @@ impl<'a> Bands<'a> {
     }
 
     fn decoded_band(&mut self) -> Result<Vec<u8>> {
-        let Page { width, height, encoding, bits } = self.page;
+        let Page { width, height, encoding, bits, .. } = self.page;
         let Storage { chunk_size: [chunk_width, chunk_height], planes, .. } = self.storage;
         let (across, down) = (width.div_ceil(chunk_width), height.div_ceil(chunk_height));
         let (stride, rows) = (encoding.stride(), chunk_height.min(height - self.row));
@@ -168,7 +178,15 @@ impl<'a> Bands<'a> {
             let row_bytes = (count * encoding.channels / planes * bits).div_ceil(8);
             let index = (plane * down + self.row / chunk_height) * across + column;
             let (offset, len) = self.extent(index)?;
-            let chunk = self.samples(&TiffChunk { offset, len, width: count, rows }, row_bytes)?;
+            let chunk = match self.page.subsampled() {
+                Some(coding) => {
+                    let (width, down) = (coding.row_bytes(count), rows.div_ceil(coding.block[1]));
+                    let blocks =
+                        self.samples(&TiffChunk { offset, len, width, rows: down }, width)?;
+                    coding.spread(&blocks, count, rows)
+                }
+                None => self.samples(&TiffChunk { offset, len, width: count, rows }, row_bytes)?,
+            };
             for (from, to) in chunk.chunks(row_bytes).zip(band.chunks_mut(width * stride)) {
                 let to = &mut to[left * stride..][..count * stride];
                 if bits < 8 {

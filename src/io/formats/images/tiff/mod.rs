@@ -2,9 +2,11 @@
 
 mod bands;
 mod chunk;
+mod expand;
 mod page;
 mod read;
 mod write;
+mod ycbcr;
 
 pub(super) use read::open;
 pub(super) use write::write;

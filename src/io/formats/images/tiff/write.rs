@@ -1,9 +1,13 @@
 //! Writes a TIFF in strips, which threads compress side by side.
 
-use crate::field::Encoding;
+use super::read::old_indices;
+use crate::field::{Encoding, Scalar, to_half};
 use crate::io::formats::images::codec::{Pull, pack_bits};
+use crate::io::formats::images::tiff_palette::TiffPalette;
 use crate::io::formats::images::tiff_style::{NO_DATA, TiffStyle};
-use crate::io::formats::images::tiff_tags::{BLACK_IS_ZERO, UNASSOCIATED_ALPHA, UNCOMPRESSED};
+use crate::io::formats::images::tiff_tags::{
+    BLACK_IS_ZERO, HALF_BITS, PALETTE, RGB, UNASSOCIATED_ALPHA, UNCOMPRESSED,
+};
 use crate::io::formats::images::tiff_tags::{
     gray_step, invert_gray, sample_format, to_little_endian,
 };
@@ -17,7 +21,6 @@ use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
 const DEFLATE: u16 = 8;
-const RGB: u16 = 2;
 const STRIPS_A_BATCH: usize = 16;
 
 /// Beyond this many bytes of pixels, 32-bit offsets may not reach.
@@ -28,6 +31,47 @@ pub(in crate::io::formats::images) fn write(
     header: &Header,
     pull: Pull,
 ) -> io::Result<()> {
+    if let images::Style::Tiff(style) = &header.style
+        && let Some(palette) = style.palette.as_ref().filter(|_| style.use_palette)
+    {
+        return write_indices(out, header, (style, palette), pull);
+    }
+    if !header.encoding.is_half || header.encoding.scalar != Scalar::F32 {
+        return write_samples(out, header, pull);
+    }
+    let stored =
+        Header { encoding: Encoding { scalar: HALF_BITS, ..header.encoding }, ..header.clone() };
+    let half = |float: &[u8; 4]| to_half(f32::from_le_bytes(*float)).to_le_bytes();
+    write_samples(out, &stored, &mut |rows| {
+        Ok(pull(rows)?.as_chunks().0.iter().flat_map(half).collect())
+    })
+}
+
+fn write_indices(
+    out: &mut dyn Sink,
+    header: &Header,
+    (style, palette): (&TiffStyle, &TiffPalette),
+    pull: Pull,
+) -> io::Result<()> {
+    let scalar = if palette.bits > 8 { Scalar::U16 } else { Scalar::U8 };
+    let packed_bits = Some(palette.bits).filter(|&bits| bits < 8);
+    let samples = Some((PALETTE, Vec::new()));
+    let style = TiffStyle { packed_bits, use_packing: true, samples, ..style.clone() };
+    let (encoding, style) = (Encoding::numbers(scalar, 1), images::Style::Tiff(style));
+    // Samples below a byte reach the packing as grays.
+    let step = packed_bits.map_or(1, |bits| gray_step(bits).into());
+    let mut old = old_indices(palette)?.into_iter();
+    write_samples(out, &Header { shape: header.shape, encoding, style }, &mut |rows| {
+        let pixels = pull(rows)?;
+        let indices =
+            pixels.chunks(palette.encoding.stride()).map(|it| palette.index(it, old.next()));
+        Ok(indices
+            .flat_map(|it| (it * step).to_le_bytes().into_iter().take(scalar.size()))
+            .collect())
+    })
+}
+
+fn write_samples(out: &mut dyn Sink, header: &Header, pull: Pull) -> io::Result<()> {
     let written = match header.pixel_count() * header.encoding.stride() as u64 > BIG_FROM {
         true => TiffEncoder::new_big(out).and_then(|encoder| write_pages(encoder, header, pull)),
         false => TiffEncoder::new(out).and_then(|encoder| write_pages(encoder, header, pull)),
@@ -102,7 +146,7 @@ fn describe_pixels<K: TiffKind>(
     style: &TiffStyle,
 ) -> TiffResult<()> {
     let Encoding { scalar, channels, .. } = header.encoding;
-    let format = sample_format(scalar);
+    let format = sample_format(header.encoding);
     let bits = style.packing().unwrap_or(8 * scalar.size()) as u16;
     let usual = (if channels >= 3 { RGB } else { BLACK_IS_ZERO }, Vec::new());
     let (interpretation, mut extra) = style.samples.clone().unwrap_or(usual);
