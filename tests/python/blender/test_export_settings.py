@@ -2,7 +2,6 @@
 
 import json
 import struct
-import subprocess
 
 import numpy as np
 import pytest
@@ -135,8 +134,10 @@ class TestExportSettings:
         paths = [export(tmp_path / f"a.{suffix}") for suffix in ("obj", "ply", "glb")]
         assert [len(load(path).data.polygons) for path in paths] == [6, 6, 12]
 
-    def test_draco_is_refused(self, tmp_path):
+    def test_draco_is_read(self, tmp_path):
         speckled_grid("POINT")
         path = export(tmp_path / "a.glb", export_draco_mesh_compression_enable=True)
-        done = subprocess.run(["morphomesh", "info", path], capture_output=True, text=True)
-        assert done.returncode == 1 and "draco" in done.stderr.lower()
+        assert b"KHR_draco_mesh_compression" in path.read_bytes()
+        clean = tmp_path / "clean.glb"
+        assert command("filter", path, "-o", clean, "--despeckle", 3)["changed"] == 2
+        assert len(load(clean).data.polygons) == len(load(path).data.polygons)
