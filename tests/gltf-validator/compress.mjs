@@ -1,7 +1,8 @@
 // Writes one generated model into a folder, plain and compressed in many ways.
 //
 // The model has two bumpy sheets with a texture. The first has colours that a dilation changes, a
-// skin, a morph target and an animation. The second has one colour.
+// skin, a morph target and an animation. The second has one colour. The first row of faces in
+// each has all its UVs at one point, and so no texels.
 
 import { Document, NodeIO, Primitive } from "@gltf-transform/core";
 import {
@@ -66,7 +67,7 @@ function model(image = png(), mimeType = "image/png") {
       .setIndices(accessor("SCALAR", Uint16Array, corners))
       .setAttribute("POSITION", perVertex("VEC3", Float32Array, (x, y) => [x + 10 * place, y, Math.sin(x * y) / 3]))
       .setAttribute("NORMAL", perVertex("VEC3", Float32Array, (x) => [Math.sin(x / 9), 0, Math.cos(x / 9)]))
-      .setAttribute("TEXCOORD_0", perVertex("VEC2", Float32Array, (x, y) => [(x / SIDE + place) / 2, y / SIDE]))
+      .setAttribute("TEXCOORD_0", perVertex("VEC2", Float32Array, (x, y) => (y < 2 ? [0, 0] : [(x / SIDE + place) / 2, y / SIDE])))
       .setAttribute("COLOR_0", perVertex("VEC4", Uint8Array, color).setNormalized(true));
   const node = (primitive) => document.createNode().setMesh(document.createMesh().addPrimitive(primitive));
 

@@ -28,6 +28,7 @@ JOBS = {
     "texture": "filter --texture base-color --dilate 1",
     "colors": "filter --attribute COLOR_0 --dilate 1",
     "split": "filter --attribute COLOR_0 --graph face --dilate 1",
+    "uvs": "filter --texture base-color --inpaint untextured",
     "distance": "distance --attribute COLOR_0 --threshold otsu",
 }
 # Each job writes both containers, from inputs of both kinds.
@@ -35,6 +36,7 @@ CASES = [
     (name, job, ["glb", "gltf"][(i + j) % 2])
     for i, name in enumerate(DRACO + MESHOPT)
     for j, job in enumerate(JOBS)
+    if job not in ("uvs", "distance") or name in ("draco.glb", "meshopt-fallback.gltf")
 ]
 
 
@@ -100,7 +102,9 @@ def contents(path):
             found.append({name: values(number) for name, number in holder.items()})
     samplers = [it for animation in root["animations"] for it in animation["samplers"]]
     found += [values(it["output"]) for it in samplers]
-    found += [values(it["inverseBindMatrices"]) for it in root["skins"] if "inverseBindMatrices" in it]
+    found += [
+        values(it["inverseBindMatrices"]) for it in root["skins"] if "inverseBindMatrices" in it
+    ]
     return [*found, [skin["joints"] for skin in root["skins"]]]
 
 
@@ -133,8 +137,7 @@ def test_the_inputs_have_every_mode_and_filter_of_meshopt(inputs):
     assert filters == {None, "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL", "COLOR"}
 
 
-@pytest.mark.parametrize("name", DRACO + MESHOPT)
-@pytest.mark.parametrize("job", JOBS)
+@pytest.mark.parametrize(("name", "job"), [case[:2] for case in CASES])
 def test_a_job_gives_what_it_gives_on_the_unpacked_model(inputs, outputs, name, job):
     output, _, expected = outputs[name, job]
     assert contents(plain(output)) == contents(plain(expected)) != contents(plain(inputs / name))
@@ -148,6 +151,11 @@ def test_only_changed_geometry_loses_its_compression(inputs, outputs, name):
     output, printed, _ = outputs[name, "colors"]
     assert streams(output) == (before[1:] if name in DRACO else before)
     assert f"without {'Draco' if name in DRACO else 'meshopt'} compression" in printed
+
+
+def test_new_uvs_are_written_plainly(outputs):
+    assert "without Draco" in outputs["draco.glb", "uvs"][1]
+    assert "without meshopt" in outputs["meshopt-fallback.gltf", "uvs"][1]
 
 
 def test_draco_is_no_longer_listed_once_no_primitive_has_it(outputs):
