@@ -43,7 +43,8 @@ impl Allowance {
         let most = self.limits.elements.saturating_mul(ARRAY_SHARE).min(isize::MAX as u64 / 8);
         if self.used > most {
             bail!(
-                "the arrays hold more than the limit of {most} numbers; raise it with `max-elements`"
+                "the arrays hold more than the limit of {most} numbers; \
+                 raise it with `max-elements`"
             );
         }
         Ok(count as usize)

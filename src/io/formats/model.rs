@@ -124,7 +124,9 @@ impl Model {
         let target = &mut output.target;
         // In a format without face data, a face attribute can only be the materials.
         if !format.holds.face_data {
-            take_materials(&mut contents, &mut changes, target.format.face_data);
+            // An output without UVs has no materials either, so it must hold the attribute.
+            let keep = target.format.face_data || !target.format.uvs;
+            take_materials(&mut contents, &mut changes, keep);
         }
         // A face whose UVs lead into an added image cannot do without it.
         for (face, material) in changes.materials.iter_mut().flatten().enumerate() {
@@ -193,6 +195,12 @@ impl Model {
         if is_converted {
             return output.create(contents, changes);
         } else if let Some(why) = source.obstacle(&changes) {
+            if target.is_in_place() && !(contents.extras.is_empty() && contents.wires.is_empty()) {
+                bail!(
+                    "the file must be written anew, since {why}, and would lose some of its \
+                     parts; write it under another name"
+                );
+            }
             target.notes.push(format!("the file is written anew, since {why}"));
             return output.create(contents, changes);
         }
@@ -217,10 +225,12 @@ fn drop_unheld(
         changes.slot = None;
     }
     for new in changes.attributes.extract_if(.., |new| !(format.takes)(new)) {
-        let old = contents.attribute(&new.name, new.site).filter(|_| is_converted);
+        let may_stay_out = is_converted || new.name == MATERIAL;
+        let old = contents.attribute(&new.name, new.site).filter(|_| may_stay_out);
         if old.is_none_or(|old| old.field != new.field) {
             bail!(
-                "{} has no place for the {} values '{}'; write a .ply, or a .npy of the values alone",
+                "{} has no place for the {} values '{}'; write a .ply or a .vtp, \
+                 or a .npy of the values alone",
                 format.name,
                 new.site.name(),
                 new.name

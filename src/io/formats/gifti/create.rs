@@ -1,7 +1,7 @@
 //! Writes new GIFTI files and arrays, compressed as most programs do.
 
 use crate::error::{Result, bail};
-use crate::field::{Encoding, Field, Scalar, Site};
+use crate::field::{Encoding, Field, Scalar, Site, same};
 use crate::io::formats::arrays::{self, Numbers};
 use crate::io::formats::export::Export;
 use crate::io::formats::{Attribute, Target, files, xml};
@@ -20,6 +20,12 @@ const UNKNOWN_SPACE: &str = "<CoordinateSystemTransformMatrix>
 
 pub(in crate::io::formats) fn create(export: &mut Export, target: &mut Target) -> Result<()> {
     export.keep_attributes(|found| found.site == Site::Vertex && !found.is_geometry());
+    let is_rounded = |Attribute { field, .. }: &Attribute| {
+        !field.encoding.is_color && !is_exact_as(usual_scalar(field), field)
+    };
+    if export.attributes.iter().any(is_rounded) {
+        export.leave_behind("the digits of values beyond 32-bit floats");
+    }
     if intent_of(target.path).is_some() {
         let others = export.attributes.split_off(export.attributes.len().min(1));
         others.iter().for_each(|it| export.leave_behind(&format!("vertex {}", it.name)));
@@ -89,7 +95,7 @@ fn usual_scalar(field: &Field) -> Scalar {
 }
 
 fn is_exact_as(scalar: Scalar, field: &Field) -> bool {
-    field.planes.iter().all(|it| (0..it.len()).all(|i| scalar.nearest(it.get(i)) == it.get(i)))
+    field.planes.iter().all(|it| (0..it.len()).all(|i| same(scalar.nearest(it.get(i)), it.get(i))))
 }
 
 /// Each label by its number, in the colour that a preview gives it.

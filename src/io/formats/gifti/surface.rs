@@ -20,9 +20,10 @@ pub(in crate::io::formats) fn read(
 ) -> Result<(Contents, Arc<dyn SourceFile>)> {
     let file = GiftiFile::read(bytes, limits)?;
     let Some(points) = &file.points else {
-        let name = path.file_name().unwrap_or_default().display();
+        let name = path.display();
         bail!(
-            "the file has data but no surface; give the surface as the input, with `attribute {name}`"
+            "the file has data but no surface; give the surface as the input, \
+             with `attribute {name}`"
         )
     };
     if [&file.points, &file.triangles].into_iter().flatten().any(|array| array.columns != 3) {

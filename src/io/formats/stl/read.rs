@@ -64,7 +64,8 @@ fn read_binary(bytes: &[u8], limits: Limits, contents: &mut Contents) -> Result<
     let room = (bytes.len() - HEADER) / ROW;
     if count > room as u64 {
         bail!(
-            "the header declares {count} triangles, but there is room for {room}; the file is cut short or no STL"
+            "the header declares {count} triangles, but there is room for {room}; \
+             the file is cut short or no STL"
         );
     } else if count == 0 && room > 0 {
         bail!(
@@ -106,7 +107,9 @@ fn read_text(text: &Text, limits: Limits, contents: &mut Contents) -> Result<Vec
             return Err(text.locate(words.last.start, unexpected(word, "facet")));
         }
     }
-    if is_open {
+    if is_open && positions.is_empty() {
+        bail!("the file is cut short before its first facet");
+    } else if is_open {
         contents
             .notes
             .push("the last solid has no 'endsolid', so the file may be cut short".into());
@@ -143,6 +146,10 @@ impl<'a> Words<'a> {
         if word.eq_ignore_ascii_case(keyword.as_bytes()) {
             Ok(())
         } else {
+            // The last word of a file that is cut short may be half a keyword.
+            if self.last.end == self.bytes.len() {
+                self.needed()?;
+            }
             Err(unexpected(word, keyword))
         }
     }
