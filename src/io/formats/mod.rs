@@ -21,6 +21,7 @@ mod model;
 mod moved_uvs;
 mod number;
 mod obj;
+mod off;
 mod patch;
 mod placement;
 mod ply;
@@ -33,6 +34,7 @@ mod temporary;
 mod text;
 mod textures;
 mod uv_bounds;
+mod vtp;
 mod xml;
 
 pub(crate) use claims::{Claims, identity};

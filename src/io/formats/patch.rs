@@ -37,6 +37,18 @@ impl Changes {
         };
         self.attributes.iter().enumerate().filter(is_last).map(|(_, attribute)| attribute)
     }
+
+    /// Writes the changed images beside a file that has UVs but cannot name a texture.
+    pub(super) fn write_unnamed_textures(
+        &self,
+        contents: &Contents,
+        target: &mut Target,
+    ) -> Result<()> {
+        let is_changed = |source| self.images.iter().any(|(id, _)| id.source == source);
+        let names = contents.texturing.place(is_changed, &self.images, target)?;
+        names.iter().flatten().for_each(|name| target.note_unnamed_texture(name));
+        Ok(())
+    }
 }
 
 /// A file's own bytes, and where the parts of its [`Contents`] lie in them.

@@ -3,7 +3,9 @@
 use super::export::Create;
 use super::patch::SourceFile;
 use super::target::Capabilities;
-use super::{Contents, ImageFormat, Limits, TextureSupport, files, gifti, gltf, obj, ply, stl};
+use super::{
+    Contents, ImageFormat, Limits, TextureSupport, files, gifti, gltf, obj, off, ply, stl, vtp,
+};
 use crate::error::{Result, bail};
 use crate::field::{Encoding, Scalar, Site};
 use std::path::Path;
@@ -54,6 +56,29 @@ static MESH_FORMATS: &[MeshRow] = &[
         ..GLTF
     },
     STL,
+    MeshRow {
+        extension: "off",
+        family: "OFF",
+        signatures: &[b"OFF\n", b"OFF\r", b"COFF\n", b"COFF\r"],
+        holds: Capabilities {
+            name: "OFF",
+            takes: |attribute| attribute.field.encoding.is_color,
+            numbers: false,
+            face_data: true,
+            ..UNTEXTURED
+        },
+        read: off::read,
+        create: off::create,
+        ..STL
+    },
+    MeshRow {
+        extension: "vtp",
+        family: "VTP",
+        holds: Capabilities { name: "VTP", face_data: true, uvs: true, ..UNTEXTURED },
+        read: vtp::read,
+        create: vtp::create,
+        ..STL
+    },
     MeshRow {
         extension: "gii",
         family: "GIFTI",
@@ -113,6 +138,7 @@ const VERTEX_DATA: Capabilities = Capabilities {
     colors: (Scalar::U8, false),
 };
 
+/// For formats that cannot name a texture.
 const UNTEXTURED: Capabilities =
     Capabilities { uvs: false, textures: TextureSupport::Rare, ..VERTEX_DATA };
 

@@ -92,6 +92,12 @@ impl Target<'_> {
         self.staging.write(&path, |out| std::io::Write::write_all(out, bytes))
     }
 
+    pub(super) fn note_unnamed_texture(&mut self, name: &str) {
+        let format = self.format.name;
+        self.notes
+            .push(format!("{format} cannot name a texture; it lies beside the file as {name}"));
+    }
+
     pub(super) fn note_left_behind(&mut self, things: &[String]) {
         const MOST_LISTED: usize = 20;
         let mut list = things[..things.len().min(MOST_LISTED)].join(", ");
