@@ -7,7 +7,7 @@ use std::process::Command;
 
 /// Filters `bytes` as the file `name` with 2 GiB of address space, where the system can cap it.
 #[track_caller]
-fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, cause: &str) {
+pub fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, cause: &str) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_morphomesh"));
     if cfg!(target_os = "linux") {
         command = Command::new("sh");

@@ -8,6 +8,7 @@
 
 mod companions;
 mod conversions;
+mod gifti;
 mod gltf;
 mod gltf_files;
 mod gltf_scenes;
@@ -17,9 +18,12 @@ mod images;
 mod limits;
 mod mutations;
 mod obj;
+mod off;
 mod other_readers;
 mod paths;
 mod ply;
 mod spellings;
+mod stl;
 mod support;
 mod textures;
+mod vtp;

@@ -1,7 +1,7 @@
 """Writes `samples/`: small files that seed the mutation tests and the fuzzer.
 
-The images come from other codecs than ours. Needs NumPy, Pillow, tifffile, OpenEXR and libtiff's
-tools.
+The images come from other codecs than ours. Needs NumPy, Pillow, tifffile, OpenEXR, nibabel,
+PyVista and libtiff's tools.
 """
 
 import base64
@@ -11,10 +11,13 @@ import subprocess
 import zlib
 from pathlib import Path
 
+import nibabel
 import numpy as np
 import OpenEXR
+import pyvista
 import tifffile
 from PIL import Image
+from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 SAMPLES = Path(__file__).parent / "samples"
 WIDTH, HEIGHT = 19, 7
@@ -281,9 +284,61 @@ def gltfs():
     save("gltf/textured.glb", b"glTF" + struct.pack("<2I", 2, 12 + len(chunks)) + chunks)
 
 
+def stls():
+    text, rows = "", b""
+    for face, triangle in enumerate(TRIANGLES):
+        corners = [POSITIONS[v] for v in triangle]
+        loop = "".join("vertex {} {} {}\n".format(*corner) for corner in corners)
+        facet = f"facet normal 0 0 1\nouter loop\n{loop}endloop\nendfacet\n"
+        text += f"solid part{face}\n{facet}endsolid part{face}\n"
+        rows += struct.pack("<12fH", 0, 0, 1, *np.ravel(corners), 0x8000 if face else 0xFFFF)
+    save("stl/solids.stl", text)
+    for name, title in ("viscam", b"solid"), ("materialise", b"COLOR=\xff\0\0\xff"):
+        save(f"stl/{name}.stl", title.ljust(80) + struct.pack("<I", len(TRIANGLES)) + rows)
+
+
+def offs():
+    def rows(each):
+        return "".join(" ".join(map(str, row)) + "\n" for row in each)
+
+    painted = rows(
+        (*p, 0, 0, 1, t, t, t, 255, *p[:2]) for p, t in zip(POSITIONS, TONES, strict=True)
+    )
+    faces = rows((3, *triangle) for triangle in TRIANGLES)
+    save("off/vertices.off", f"STCNOFF\n# a comment\n6 4 0\n{painted}{faces}")
+    faces = rows((3, *t, *[float(face == 0)] * 3) for face, t in enumerate(TRIANGLES))
+    save("off/faces.off", f"OFF6 4 0\n{rows(POSITIONS)}{faces}")
+
+
+def giftis():
+    parts = [(POSITIONS, "pointset", "f4"), (TRIANGLES, "triangle", "i4"), (TONES, "label", "i4")]
+    for name, encoding in ("text", "ASCII"), ("base64", "B64BIN"), ("zlib", "B64GZ"):
+        arrays = [
+            nibabel.gifti.GiftiDataArray(np.array(values, kind), intent, encoding=encoding)
+            for values, intent, kind in parts
+        ]
+        save(f"gifti/{name}.gii", nibabel.GiftiImage(darrays=arrays).to_bytes())
+
+
+def vtps():
+    mesh = pyvista.PolyData.from_regular_faces(np.array(POSITIONS, "f4"), TRIANGLES)
+    mesh.point_data["tone"] = np.array(TONES, "u1")
+    forms = {"text": (0, 0), "base64": (1, 0), "zlib": (1, 1), "raw": (2, 0), "raw-zlib": (2, 1)}
+    for name, (mode, compressor) in forms.items():
+        writer = vtkXMLPolyDataWriter(data_mode=mode, compressor_type=compressor)
+        writer.SetEncodeAppendedData(False)
+        writer.SetInputData(mesh)
+        writer.SetFileName(SAMPLES / f"vtp/{name}.vtp")
+        writer.Write()
+
+
 if __name__ == "__main__":
     images()
     float_and_indexed_images()
     plys()
     objs()
     gltfs()
+    stls()
+    offs()
+    giftis()
+    vtps()

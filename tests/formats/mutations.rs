@@ -90,6 +90,26 @@ fn gltf() {
     survive("gltf", &["m.gltf"], &MESHES, 300);
 }
 
+#[test]
+fn stl() {
+    survive("stl", &["m.stl"], &["stl", "stl", "off", "vtp", "glb"], 100);
+}
+
+#[test]
+fn off() {
+    survive("off", &["m.off"], &["off", "off", "stl", "vtp", "gii"], 200);
+}
+
+#[test]
+fn gifti() {
+    survive("gifti", &["m.gii"], &["gii", "gii", "vtp", "off", "ply"], 150);
+}
+
+#[test]
+fn vtp() {
+    survive("vtp", &["m.vtp"], &["vtp", "vtp", "gii", "obj", "ply"], 150);
+}
+
 /// The JSON pointer of everything inside `value`, which lies at `place`.
 fn places(value: &Value, place: &str) -> Vec<String> {
     let members = value.as_object().into_iter().flatten().map(|(key, it)| (key.clone(), it));

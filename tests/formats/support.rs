@@ -231,6 +231,7 @@ fn npy_values(bytes: &[u8]) -> Vec<f64> {
     }
     match &header[position(header, b"'descr': '").unwrap() + 11..][..2] {
         b"u1" | b"b1" => all(data, |[byte]| byte.into()),
+        b"i1" => all(data, |it| i8::from_le_bytes(it).into()),
         b"u2" => all(data, |it| u16::from_le_bytes(it).into()),
         b"u4" => all(data, |it| u32::from_le_bytes(it).into()),
         b"i4" => all(data, |it| i32::from_le_bytes(it).into()),

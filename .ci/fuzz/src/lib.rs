@@ -10,7 +10,7 @@ const COMPANIONS: [(&str, &[u8]); 2] = [
 ];
 
 /// The outputs of a mesh.
-pub const MESHES: [&str; 4] = ["ply", "obj", "gltf", "glb"];
+pub const MESHES: [&str; 8] = ["ply", "obj", "gltf", "glb", "stl", "off", "vtp", "gii"];
 
 /// Saves `bytes` under each of `names`, and filters the first into one of the `outputs` formats.
 pub fn filter(bytes: &[u8], names: &[&str], outputs: &[&str]) {

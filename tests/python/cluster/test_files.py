@@ -210,7 +210,7 @@ class TestFiles:
             ({"output": "scans/../scans"}, ValueError, "would replace the input"),
             ({"output": "clean.ply"}, ValueError, "must be a folder"),
             ({"inputs": "empty"}, ValueError, "holds no model or image"),
-            ({"format": "stl"}, ValueError, "no format 'stl'"),
+            ({"format": "fbx"}, ValueError, "no format 'fbx'"),
             ({"steps": "asf 0.3"}, ValueError, "multiples of 0.5"),
             ({"steps": ""}, ValueError, "nothing to do"),
             ({"graph": "edge"}, ValueError, "invalid value 'edge'"),

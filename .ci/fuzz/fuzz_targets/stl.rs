@@ -1,0 +1,7 @@
+//! STL, as text and as bytes.
+
+#![no_main]
+
+use morphomesh_fuzz::{MESHES, filter};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| filter(bytes, &["m.stl"], &MESHES));
