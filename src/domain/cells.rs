@@ -40,7 +40,10 @@ impl Domain {
             }
             Some(_) => Borders::Sides(self.laplacian()?),
             None => {
-                let (neighbors, mut lengths) = self.sum_on_links(Surface::for_each_border)?;
+                let (neighbors, mut lengths) = match self.cloud() {
+                    Some(cloud) => self.on_links(&cloud.borders()),
+                    None => self.sum_on_links(Surface::for_each_border)?,
+                };
                 let is_measured = |length: f32| length.is_finite() && areas.is_some();
                 lengths
                     .iter_mut()

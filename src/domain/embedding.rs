@@ -1,6 +1,6 @@
 //! What each kind of graph says about its elements.
 
-use super::{AnyGraph, Data, GraphKind, Lengths, Location, Metric, Place};
+use super::{AnyGraph, Cloud, Data, GraphKind, Lengths, Location, Metric, Place};
 use super::{Samples, Stored, Update, WeldedMesh};
 use crate::connected::Areas;
 use crate::error::Result;
@@ -70,6 +70,11 @@ pub(crate) trait Embedding: Send + Sync {
     /// The elements as small pictures, if they are texels or the pixels of a flat image.
     fn tiling(&self) -> Result<Option<Tiling<'_>>> {
         Ok(None)
+    }
+
+    /// For the points graph: what measures it in place of faces.
+    fn cloud(&self) -> Option<&Cloud> {
+        None
     }
 
     /// For a texel graph: what explains it, and the faces that show none of its texels.

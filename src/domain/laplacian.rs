@@ -3,9 +3,10 @@
 //! At `v` it is the sum of `conductance * (value[w] - value[v])` over the links of `v`, divided by
 //! the mass of `v`. Its unit of length is the domain's [spacing](Domain::spacing).
 
-use super::{AnyGraph, Domain};
+use super::{AnyGraph, Cloud, Domain};
 use crate::error::Result;
 use crate::graph::{Graph, Grid, Groups, Lane, degree};
+use crate::parallel::gather;
 use crate::surface::{Elements, Surface};
 
 /// Conductances stay in this range. Above zero, smoothing makes no new extremes; and a face without
@@ -72,8 +73,8 @@ fn seam_share(grid: &Grid, axes: &[&Lane], v: u32) -> f32 {
 }
 
 impl Domain {
-    /// The length in model units that a plain number counts: a pixel, the mean texel, or the mean
-    /// side of a face.
+    /// The length in model units that a plain number counts: a pixel, the mean texel, the mean
+    /// side of a face, or the usual link between points.
     pub fn spacing(&self) -> f64 {
         self.embedding.spacing().unwrap_or(1.0)
     }
@@ -92,8 +93,11 @@ impl Domain {
             lanes.retain(is_axis);
             return Ok(Laplacian::Grid(grid, lanes));
         }
-        let (neighbors, mut sums) = self.sum_on_links(Surface::for_each_conductance)?;
-        let [least, most] = CONDUCTANCES;
+        let ((neighbors, mut sums), [least, most]) = match self.cloud() {
+            // Many neighbours share the flow, so each has a small conductance.
+            Some(cloud) => (self.on_links(&cloud.conductances()), [1e-6, CONDUCTANCES[1]]),
+            None => (self.sum_on_links(Surface::for_each_conductance)?, CONDUCTANCES),
+        };
         sums.iter_mut().for_each(|it| *it = if it.is_nan() { 1.0 } else { it.clamp(least, most) });
         let (areas, unit) = (self.areas().0, self.spacing().powi(2));
         let mass = |v: u32| match areas.as_ref().map(|areas| areas[v as usize] / unit) {
@@ -103,6 +107,24 @@ impl Domain {
         };
         let masses = (0..neighbors.len() as u32).map(mass).collect();
         Ok(Laplacian::Stored { neighbors, conductances: sums, masses })
+    }
+
+    /// The cloud, if the values lie on its points.
+    pub(super) fn cloud(&self) -> Option<&Cloud> {
+        self.embedding.cloud().filter(|_| !self.is_on_edges())
+    }
+
+    /// Each vertex's neighbours, and for each of those the `weight` of the two.
+    pub(super) fn on_links(&self, weight: &(dyn Fn(u32, u32) -> f64 + Sync)) -> (Groups, Vec<f32>) {
+        let neighbors = Groups::build(self.len(), |v, list| {
+            self.graph().for_each_neighbor(v, |w| list.push(w))
+        });
+        let weights = gather(neighbors.len(), |vertices, found| {
+            for v in vertices.start as u32..vertices.end as u32 {
+                found.extend(neighbors.get(v).iter().map(|&w| weight(v, w) as f32));
+            }
+        });
+        (neighbors, weights)
     }
 
     /// Each element's neighbours, and for each of those the sum of the shares that `measure` gives

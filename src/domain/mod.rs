@@ -2,11 +2,12 @@
 //!
 //! A [`Domain`] is a graph with an [`Embedding`](embedding::Embedding), which says where its
 //! vertices lie, how [`Data`] is sampled onto them, and how values are stored back. Each kind of
-//! graph is one file: [`grid`], [`texels`], [`vertices`], [`corners`], [`faces`] and [`edges`].
-//! [`table`] chooses among them.
+//! graph is one file: [`grid`], [`texels`], [`vertices`], [`corners`], [`faces`], [`points`]
+//! and [`edges`]. [`table`] chooses among them.
 
 mod any_graph;
 mod cells;
+mod cloud;
 mod corners;
 mod creases;
 mod data;
@@ -22,6 +23,7 @@ mod on_mesh;
 mod options;
 mod part;
 mod place;
+mod points;
 mod subgraph;
 mod table;
 mod texels;
@@ -31,6 +33,7 @@ mod welded;
 
 pub(crate) use any_graph::{AnyGraph, with_graph};
 pub(crate) use cells::Cells;
+pub(crate) use cloud::Cloud;
 pub(crate) use creases::Creases;
 pub(crate) use data::{Data, Location, Samples, Stored, Update};
 pub(crate) use edges::EdgeRows;

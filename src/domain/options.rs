@@ -24,6 +24,8 @@ pub enum GraphKind {
     Texel,
     /// The pixels of an image, or the voxels of a volume.
     Grid,
+    /// The welded vertices, each linked to its nearest, as in a point cloud.
+    Points,
 }
 
 impl GraphKind {

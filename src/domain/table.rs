@@ -5,6 +5,7 @@ use super::faces::Faces;
 use super::grid::Pixels;
 use super::on_mesh::OnMesh;
 use super::part::MeshPart;
+use super::points::Points;
 use super::texels::Texels;
 use super::vertices::{Vertices, copies_disagree};
 use super::{AnyGraph, Data, Domain, GraphKind, GraphOptions, WeldedMesh};
@@ -13,20 +14,25 @@ use crate::field::Site;
 use crate::graph::{Adjacency, Grid};
 use std::sync::Arc;
 
+/// How many nearest a point is linked to, unless the user says.
+const NEIGHBORS: usize = 8;
+
 /// What a graph is built on.
 #[derive(Clone, Copy)]
 enum Base {
     Image,
     Texture,
+    Cloud,
     Mesh(&'static dyn MeshPart),
 }
 
-const GRAPHS: [(GraphKind, Base); 5] = [
+const GRAPHS: [(GraphKind, Base); 6] = [
     (GraphKind::Grid, Base::Image),
     (GraphKind::Texel, Base::Texture),
     (GraphKind::Corner, Base::Mesh(&Corners)),
     (GraphKind::Vertex, Base::Mesh(&Vertices)),
     (GraphKind::Face, Base::Mesh(&Faces)),
+    (GraphKind::Points, Base::Cloud),
 ];
 
 impl Domain {
@@ -63,8 +69,15 @@ impl Domain {
                 let texels = Texels::new(mesh, layout)?;
                 Self::new(texels.graph.clone(), Arc::new(texels))
             }
+            (Some(Base::Cloud), _) => {
+                let points = Points::new(mesh, NEIGHBORS)?;
+                Self::new(points.cloud.graph.clone(), Arc::new(points))
+            }
             (Some(Base::Mesh(part)), _) if has_faces || kind == GraphKind::Vertex => {
                 Self::new(part.graph(&mesh).into(), Arc::new(OnMesh::new(mesh, part)))
+            }
+            (Some(Base::Mesh(_)), _) if mesh.is_point_cloud() => {
+                bail!("a point cloud has no faces, corners or creases; its graph is `graph points`")
             }
             (Some(Base::Mesh(_)), _) => bail!("there are no faces; use `graph vertex`"),
             _ => bail!(
@@ -84,13 +97,13 @@ fn choose_graph(
     if options.adjacency.is_some() || options.kind == GraphKind::Grid {
         bail!(
             "the grid and `adjacency` are for images; \
-             on a mesh choose `graph corner`, vertex, face or texel"
+             on a mesh choose `graph corner`, vertex, face, texel or points"
         );
     }
     let has_faces = mesh.surface.mesh().face_count() > 0;
     let is_split = |data: &Data| has_faces && copies_disagree(&mesh.surface, &data.field);
     Ok(match (options.kind, attribute.and_then(Data::site)) {
-        (GraphKind::Corner | GraphKind::Face, Some(Site::Edge)) => {
+        (GraphKind::Corner | GraphKind::Face | GraphKind::Points, Some(Site::Edge)) => {
             bail!("edge data lives on the vertex graph; use `graph vertex`")
         }
         (GraphKind::Auto, None) if mesh.layout.is_some() => GraphKind::Texel,
@@ -99,7 +112,7 @@ fn choose_graph(
         (GraphKind::Auto, Some(Site::Vertex)) if attribute.is_some_and(is_split) => {
             GraphKind::Corner
         }
-        (GraphKind::Auto, _) => GraphKind::Vertex,
+        (GraphKind::Auto, _) => mesh.graph_of_vertices(),
         (asked, _) => asked,
     })
 }

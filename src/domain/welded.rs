@@ -1,7 +1,7 @@
 //! The mesh under a graph. Its corners connect everything: each belongs to one vertex, one point
 //! and one face, and lies at one place in a texture.
 
-use super::Layout;
+use super::{GraphKind, Layout};
 use crate::error::{Result, bail};
 use crate::field::{Field, Site};
 use crate::graph::NONE;
@@ -30,6 +30,12 @@ impl WeldedMesh {
 
     pub fn is_point_cloud(&self) -> bool {
         self.surface.mesh().face_count() == 0 && self.wires.is_empty()
+    }
+
+    /// The graph that values on the vertices get, unless another is asked for.
+    pub fn graph_of_vertices(&self) -> GraphKind {
+        let is_cloud = self.is_point_cloud() && self.surface.point_count() > 0;
+        if is_cloud { GraphKind::Points } else { GraphKind::Vertex }
     }
 
     /// The site that has `count` elements, `preferred` first.

@@ -2,7 +2,7 @@
 
 use super::Report;
 use crate::connected::Components;
-use crate::domain::{AnyGraph, describe_shape, with_graph};
+use crate::domain::{AnyGraph, Cloud, describe_shape, with_graph};
 use crate::error::{Result, printable};
 use crate::field::Field;
 use crate::graph::{Graph, VertexSet, degree, in_domain};
@@ -69,6 +69,9 @@ impl Info {
         let threshold = level.map(|level| format!(", above {}", short(level))).unwrap_or_default();
         self.line("data", self.report.describe_data() + &threshold);
         self.describe_graph(layer.domain.graph());
+        if let Some(cloud) = layer.domain.embedding.cloud() {
+            self.describe_cloud(cloud);
+        }
         if let Some((facts, off_the_graph)) = layer.domain.embedding.atlas() {
             self.describe_atlas(facts, off_the_graph);
         }
@@ -160,6 +163,18 @@ impl Info {
         self.line("degree", format!("{least} to {most}"));
         self.report.fact("pieces", pieces);
         self.report.fact("degree", json!({"min": least, "max": most}));
+    }
+
+    fn describe_cloud(&mut self, cloud: &Cloud) {
+        let (neighbors, spacing) = (cloud.neighbors, cloud.spacing().unwrap_or(0.0));
+        let area = cloud.areas().iter().fold(0.0, |sum, area| sum + area);
+        let [apart, covered] = [spacing, area].map(short);
+        self.line(
+            "cloud",
+            format!("{neighbors} neighbours, spacing {apart}, area about {covered}"),
+        );
+        self.report
+            .fact("cloud", json!({"neighbors": neighbors, "spacing": spacing, "area": area}));
     }
 
     fn describe_atlas(&mut self, atlas: &AtlasFacts, off_the_graph: VertexSet) {

@@ -42,7 +42,14 @@ impl Layer {
                  `weld {distance}` joins them"
             ));
         }
+        let is_cloud = self.domain.embedding.mesh().is_some_and(|it| it.is_point_cloud());
         let way_out = match self.domain.is_masked {
+            _ if is_cloud && self.graph() == GraphKind::Vertex => {
+                "this is a point cloud, so use `graph points`"
+            }
+            false if self.graph() == GraphKind::Points => {
+                "points need positions, and data on those that are near each other"
+            }
             true => "use a mask that is wider than one element",
             false => "join faces that nearly touch with `weld DISTANCE`, or use `graph corner`",
         };
