@@ -5,7 +5,8 @@ use crate::domain::{Data, Domain, Location, site_at};
 use crate::error::{Result, bail};
 use crate::field::Site;
 use crate::layer::Layer;
-use crate::render::{CLAY, Panel, Rgb, Shading, Wire};
+use crate::parallel::tabulate;
+use crate::render::{CLAY, Panel, Rgb, Shading, Splat, Wire};
 use crate::surface::Elements;
 
 /// Faces under painted edges: a colour that both black and white stand out from.
@@ -14,6 +15,24 @@ const UNDER_EDGES: Rgb = [0.62, 0.5, 0.42];
 /// How far from a face's centre its corners are drawn. At their own places, the edges between
 /// the corners of two faces would have no length.
 const CORNER_INSET: f64 = 0.6;
+
+/// A splat's radius, in sides of a square of its point's area. Random points then leave few gaps.
+const SPLAT_RADIUS: f64 = 1.4;
+
+/// The points of `domain` in the `color` of each, if it is a cloud without faces.
+fn of_cloud<'a>(domain: &'a Domain, color: &(dyn Fn(u32) -> Rgb + Sync)) -> Option<Panel<'a>> {
+    let surface = domain.surface().filter(|it| it.mesh().face_count() == 0)?;
+    let cloud = domain.embedding.cloud()?;
+    let areas = cloud.areas();
+    let mut splats = tabulate(areas.len(), |v| Splat {
+        centre: cloud.position(v as u32),
+        radius: SPLAT_RADIUS * areas[v].sqrt(),
+        normal: cloud.normal(v as u32),
+        color: color(v as u32),
+    });
+    splats.retain(|splat| splat.centre.iter().all(|x| x.is_finite()));
+    Some(Panel::Cloud { surface, splats })
+}
 
 fn plain<'a>(color: Rgb) -> Shading<'a> {
     Box::new(move |_, _, _| color)
@@ -34,6 +53,13 @@ pub(crate) fn of_data<'a>(
         };
     };
     let (surface, mesh) = (&welded.surface, welded.surface.mesh());
+    let of_point = |v: u32| match data.filter(|data| data.site() == Some(Site::Vertex)) {
+        Some(data) => look.color(&data.field, surface.first_vertex(v) as usize),
+        None => CLAY,
+    };
+    if let Some(panel) = of_cloud(domain, &of_point) {
+        return Ok(panel);
+    }
     let shading = match data.map(|data| (&data.location, &*data.field)) {
         Some((Location::Texture(layout), canvas)) => look.on_texels(canvas, layout),
         Some((Location::Mesh(Site::Edge), _)) => plain(UNDER_EDGES),
@@ -79,6 +105,9 @@ pub(crate) fn of_layer(layer: &Layer, look: Look) -> Result<Panel<'_>> {
         let shading =
             look.on_corners(field, move |corner| surface.element_at(elements, corner as u32));
         return Ok(Panel::Mesh { surface, shading, wires: Vec::new() });
+    }
+    if !on_edges && let Some(panel) = of_cloud(domain, &|v| look.color(field, v as usize)) {
+        return Ok(panel);
     }
     let place = |v: u32| match elements {
         Elements::Corners => {

@@ -112,7 +112,7 @@ pub(super) struct Camera {
     /// Its rows are the camera's right, its up, and the way to it.
     pub turn: Matrix3<f64>,
     centre: Vector,
-    radius: f64,
+    pub radius: f64,
     /// Samples per unit of the image plane, and the sample that its origin falls on.
     pub zoom: f64,
     origin: Vector2<f64>,

@@ -7,14 +7,15 @@ mod palette;
 mod panel;
 mod raster;
 mod shade;
+mod splat;
 
 pub(crate) use camera::LARGEST_SIDE;
 pub use camera::{Shot, Up, View};
 pub(crate) use palette::Palette;
-pub(crate) use panel::{CLAY, Panel, Rgb, Shading, Wire};
+pub(crate) use panel::{CLAY, Panel, Rgb, Shading, Splat, Wire};
 
 use crate::parallel::tabulate;
-use crate::surface::Vector;
+use crate::surface::{Surface, Vector};
 use camera::Camera;
 
 /// The share of its panel that an image fills.
@@ -29,12 +30,17 @@ pub(crate) fn draw(panel: &Panel, shot: &Shot, size: [usize; 2]) -> Vec<[u8; 3]>
     let fits = |fine: &usize| size[0] * size[1] * fine * fine <= MOST_SAMPLES;
     let fine = [3, 2].into_iter().find(fits).unwrap_or(1);
     let samples = size.map(|pixels| pixels * fine);
+    let in_space = |surface: &Surface, shading: &Shading, wires: &[Wire], splats: &[Splat]| {
+        let camera = Camera::framing(surface.mesh(), shot, samples);
+        let discs = tabulate(splats.len(), |i| splat::Disc::new(&splats[i], &camera, samples));
+        let frame = raster::Frame::new(surface.mesh(), wires, discs, &camera, samples);
+        let shader = shade::Shader::new(surface, &camera, &frame, fine);
+        resolve(size, fine, |x, y| shader.color(x, y, shading, wires))
+    };
     match panel {
-        Panel::Mesh { surface, shading, wires } => {
-            let camera = Camera::framing(surface.mesh(), shot, samples);
-            let frame = raster::Frame::new(surface.mesh(), wires, &camera, samples);
-            let shader = shade::Shader::new(surface, &camera, &frame, fine);
-            resolve(size, fine, |x, y| shader.color(x, y, shading, wires))
+        Panel::Mesh { surface, shading, wires } => in_space(surface, shading, wires, &[]),
+        Panel::Cloud { surface, splats } => {
+            in_space(surface, &(Box::new(|_, _, _| CLAY) as Shading), &[], splats)
         }
         Panel::Image { size: own, pixel } => {
             let scale = |axis: usize| own[axis] as f64 / (IMAGE_FILL * samples[axis] as f64);

@@ -17,8 +17,19 @@ pub(crate) struct Wire {
     pub colors: [Rgb; 2],
 }
 
+/// A point of a cloud, drawn as a disc.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Splat {
+    pub centre: Vector,
+    pub radius: f64,
+    /// To either side. Without one, the disc faces the camera.
+    pub normal: Option<Vector>,
+    pub color: Rgb,
+}
+
 /// One part of a picture.
 pub(crate) enum Panel<'a> {
     Mesh { surface: &'a Surface, shading: Shading<'a>, wires: Vec<Wire> },
+    Cloud { surface: &'a Surface, splats: Vec<Splat> },
     Image { size: [usize; 2], pixel: Box<dyn Fn(usize) -> Rgb + Sync + 'a> },
 }

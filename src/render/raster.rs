@@ -1,5 +1,6 @@
-//! The depth buffer: which triangle or wire each sample sees.
+//! The depth buffer: which triangle, disc or wire each sample sees.
 
+use super::splat::Disc;
 use super::{Camera, Wire};
 use crate::parallel::{Tasks, blocks, gather, shared_u64, tabulate};
 use crate::surface::{Mesh, Vector};
@@ -15,13 +16,15 @@ pub(super) struct Frame {
     /// Each vertex as the camera projects it.
     projected: Vec<Vector>,
     triangles: Vec<[u32; 3]>,
+    discs: Vec<Disc>,
     /// The nearness in the upper half and the shape in the lower; 0 for nothing. The greatest
     /// wins, so threads may draw in any order.
     samples: Vec<u64>,
 }
 
-pub(super) enum Seen {
+pub(super) enum Seen<'a> {
     Triangle { corners: [usize; 3], weights: [f64; 3] },
+    Disc(&'a Disc),
     Wire(usize),
 }
 
@@ -35,7 +38,13 @@ fn weights(corners: &[Vector; 3], x: usize, y: usize) -> [f64; 3] {
 }
 
 impl Frame {
-    pub fn new(mesh: &Mesh, wires: &[Wire], camera: &Camera, size: [usize; 2]) -> Self {
+    pub fn new(
+        mesh: &Mesh,
+        wires: &[Wire],
+        discs: Vec<Disc>,
+        camera: &Camera,
+        size: [usize; 2],
+    ) -> Self {
         let projected =
             tabulate(mesh.positions().len(), |v| camera.project(mesh.positions()[v].into()));
         let triangles = gather(mesh.face_count(), |faces, found| {
@@ -51,10 +60,13 @@ impl Frame {
         blocks(triangles.len(), triangles.len() / 64 + 1).par_each(|shapes| {
             shapes.for_each(|shape| plotter.triangle(&triangles[shape].map(at), shape));
         });
-        for (shape, wire) in (triangles.len()..).zip(wires) {
+        blocks(discs.len(), discs.len() / 64 + 1).par_each(|some| {
+            some.for_each(|disc| plotter.disc(&discs[disc], triangles.len() + disc));
+        });
+        for (shape, wire) in (triangles.len() + discs.len()..).zip(wires) {
             plotter.line(wire.ends.map(|end| camera.project(end)), shape);
         }
-        Self { size, projected, triangles, samples }
+        Self { size, projected, triangles, discs, samples }
     }
 
     /// 0 where the sample sees nothing.
@@ -63,14 +75,16 @@ impl Frame {
         f32::from_bits((self.samples[y * self.size[0] + x] >> 32) as u32).into()
     }
 
-    pub fn seen(&self, mesh: &Mesh, x: usize, y: usize) -> Option<Seen> {
+    pub fn seen(&self, mesh: &Mesh, x: usize, y: usize) -> Option<Seen<'_>> {
         let sample = self.samples[y * self.size[0] + x];
         if sample == 0 {
             return None;
         }
         let shape = sample as u32 as usize;
         let Some(corners) = self.triangles.get(shape) else {
-            return Some(Seen::Wire(shape - self.triangles.len()));
+            let rest = shape - self.triangles.len();
+            let wire = || Seen::Wire(rest - self.discs.len());
+            return Some(self.discs.get(rest).map_or_else(wire, Seen::Disc));
         };
         let corners = corners.map(|corner| corner as usize);
         let at = corners.map(|corner| self.projected[mesh.corners()[corner] as usize]);
@@ -119,6 +133,17 @@ impl Plotter<'_> {
                 let weights = weights(corners, x, y);
                 if weights.iter().all(|&weight| weight >= -1e-9) {
                     self.plot(x, y, (0..3).map(|i| weights[i] * corners[i].z).sum(), shape);
+                }
+            }
+        }
+    }
+
+    fn disc(&self, disc: &Disc, shape: usize) {
+        let (at, radius) = (disc.centre, disc.radius);
+        for y in self.between(1, at.y - radius, at.y + radius) {
+            for x in self.between(0, at.x - radius, at.x + radius) {
+                if let Some(nearness) = disc.nearness_at(x, y) {
+                    self.plot(x, y, nearness, shape);
                 }
             }
         }

@@ -55,11 +55,11 @@ impl<'a> Shader<'a> {
     }
 
     fn open_sky(&self, x: usize, y: usize, taps: &[Vector2<f64>]) -> f64 {
-        let Some(Seen::Triangle { corners, weights }) = self.frame.seen(self.surface.mesh(), x, y)
-        else {
-            return 1.0;
+        let normal = match self.frame.seen(self.surface.mesh(), x, y) {
+            Some(Seen::Triangle { corners, weights }) => self.normal(corners, weights),
+            Some(Seen::Disc(disc)) => disc.normal,
+            _ => return 1.0,
         };
-        let normal = self.normal(corners, weights);
         let seen_at = |x, y| self.camera.unproject(x as f64, y as f64, self.frame.nearness(x, y));
         let here = seen_at(x, y);
         let reach = OCCLUSION_REACH * self.frame.nearness(x, y) * self.camera.zoom;
@@ -77,9 +77,13 @@ impl<'a> Shader<'a> {
 
     pub fn color(&self, x: usize, y: usize, shading: &Shading, wires: &[Wire]) -> Rgb {
         let mesh = self.surface.mesh();
-        let (corners, weights) = match self.frame.seen(mesh, x, y) {
+        let (normal, paint) = match self.frame.seen(mesh, x, y) {
             None => return backdrop(y, self.frame.size[1]),
-            Some(Seen::Triangle { corners, weights }) => (corners, weights),
+            Some(Seen::Triangle { corners, weights }) => {
+                let paint = shading(mesh.face_of(corners[0] as u32), corners, weights);
+                (self.normal(corners, weights), paint)
+            }
+            Some(Seen::Disc(disc)) => (disc.normal, disc.color),
             Some(Seen::Wire(wire)) => {
                 let Wire { ends, colors } = &wires[wire];
                 let sample = Vector2::new(x as f64, y as f64);
@@ -87,14 +91,14 @@ impl<'a> Shader<'a> {
                 return colors[usize::from(away[1] < away[0])];
             }
         };
-        let (diffuse, sheen) = light(self.normal(corners, weights));
+        let (diffuse, sheen) = light(normal);
         let pixel = y / self.fine * (self.frame.size[0] / self.fine) + x / self.fine;
         let open = f64::from(self.openness[pixel]);
         let lit = |tone: f64| {
             let reflected = 0.018 + 0.93 * tone.clamp(0.0, 1.0).powi(2);
             ((reflected * diffuse + sheen) * open).sqrt()
         };
-        shading(mesh.face_of(corners[0] as u32), corners, weights).map(lit)
+        paint.map(lit)
     }
 }
 
