@@ -22,6 +22,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+const SPLATS: &str = "these are Gaussian splats, taken as a point cloud of their centres; their \
+                      colour is in f_dc_0, f_dc_1 and f_dc_2, as coefficients for red, green and \
+                      blue, and `attribute` chooses one at a time";
+
 const INDICES: &[&str] = &["vertex_indices", "vertex_index", "vertex_ids", "indices", "vertices"];
 const UVS: &[[&str; 2]] =
     &[["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"]];
@@ -94,6 +98,9 @@ pub(in crate::io::formats) fn read(
         if other.name == "tristrips" {
             contents.notes.push("the file has faces, so its triangle strips are not read".into());
         }
+    }
+    if mesh.face_count() == 0 && contents.attributes.iter().any(|it| it.name == "f_dc_0") {
+        contents.notes.push(SPLATS.into());
     }
     contents.mesh = mesh.into();
     contents.texturing.sources = match is_artec && header.textures.is_empty() {
