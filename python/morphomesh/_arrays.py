@@ -197,7 +197,8 @@ class Surface(_Domain):
     Args:
         points: Positions, of the shape (n, 3) or (n, 2). They are copied.
         faces: An (m, k) array of indices into `points`, a list of polygons of any size, or the
-            corners of all faces in a row.
+            corners of all faces in a row. Without any, the points are a cloud, and each is linked
+            to its `neighbors` nearest.
         face_sizes: The number of corners of each face, if `faces` has them in a row.
         uv: A pair for each vertex or corner, with (0, 0) at the texture's bottom left.
         weld: The distance within which points are one, or `None` to weld nothing.
@@ -207,7 +208,7 @@ class Surface(_Domain):
     def __init__(
         self,
         points: ArrayLike,
-        faces: Faces,
+        faces: Faces | None = None,
         *,
         face_sizes: ArrayLike | None = None,
         uv: ArrayLike | None = None,
@@ -223,7 +224,7 @@ class Surface(_Domain):
     def from_mesh(
         cls, mesh: object, *, weld: float | None = 0.0, threads: int | None = None
     ) -> Surface:
-        """The surface of a trimesh `Trimesh`, a PyVista `PolyData` or a `Document`, with UVs."""
+        """The surface, with UVs, of a `Document` or of a mesh or point cloud of another library."""
         return cls(**mesh_arguments(mesh), weld=weld, threads=threads)
 
     def _build(
@@ -263,7 +264,7 @@ def _domain(
         arguments = mesh_arguments(mesh)
     elif points is None and faces is None and uv is None:
         return _Domain()
-    elif points is None or faces is None:
+    elif points is None or (faces is None and uv is not None):
         raise TypeError("a mesh needs both points and faces")
     else:
         arguments = {"points": points, "faces": faces}
@@ -293,14 +294,14 @@ def filter(
             array hides are no data: they stay, and do not spread.
         steps: The command's steps without their dashes, in the order that they run.
         points, faces, uv: The mesh, as for `Surface`, which has more ways to give one. With `uv`,
-            `values` may be its texture.
-        mesh: A trimesh or PyVista mesh, in place of those.
+            `values` may be its texture. Points without faces are a point cloud.
+        mesh: A mesh or point cloud of trimesh, PyVista or Open3D, in place of those.
         **options: The command's flags `kind` (for `--as`), `threshold`, `invert`, `background`,
-            `channel`, `graph`, `adjacency`, `metric`, `asf_order`, `whole_colors`, `keep_values`,
-            `padding` and `threads`; `mask`, an array that is not zero where to work; `inputs`, the
-            arrays that steps name, as `{"holes": array}` for `"inpaint holes"`; `channel_axis`, the
-            axis of the channels or `None` if there is none; and `report`, a dict to fill with what
-            `--json` prints.
+            `channel`, `graph`, `adjacency`, `neighbors`, `metric`, `asf_order`, `whole_colors`,
+            `keep_values`, `padding` and `threads`; `mask`, an array that is not zero where to work;
+            `inputs`, the arrays that steps name, as `{"holes": array}` for `"inpaint holes"`;
+            `channel_axis`, the axis of the channels or `None` if there is none; and `report`, a
+            dict to fill with what `--json` prints.
     """
     return _domain(points, faces, uv, mesh, options).filter(values, steps, **options)
 

@@ -32,9 +32,11 @@ def lend_points(points: ArrayLike) -> ArrayArg:
     return lend(array if array.shape[1] == 3 else np.pad(array, ((0, 0), (0, 1))))
 
 
-def lend_faces(faces: Faces, sizes: ArrayLike | None) -> tuple[ArrayArg, ArrayArg | None]:
+def lend_faces(faces: Faces | None, sizes: ArrayLike | None) -> tuple[ArrayArg, ArrayArg | None]:
     """The vertex of each corner, and where each face starts unless all are triangles."""
     rows: Any = faces
+    if faces is None or (sizes is None and getattr(faces, "shape", ())[:1] == (0,)):
+        rows = np.empty((0, 3), np.uint32)
     is_ragged = isinstance(rows, (list, tuple)) or getattr(rows, "dtype", None) == np.dtype(object)
     if sizes is None and is_ragged and all(hasattr(face, "__len__") for face in rows):
         rows, sizes = list(chain.from_iterable(rows)), [len(face) for face in rows]

@@ -76,7 +76,7 @@ pub(super) fn into_data(result: Layer, padding: Option<u32>) -> Result<(Data, us
 /// their point's value. This makes all points count as changed, so that they are stored.
 fn with_copies_agreeing(result: Layer) -> Layer {
     let is_welded = result.domain.surface().is_some_and(|it| it.vertex_points().is_some())
-        && result.graph() == GraphKind::Vertex
+        && matches!(result.graph(), GraphKind::Vertex | GraphKind::Points)
         && result.source.as_ref().is_some_and(|it| it.site() == Some(Site::Vertex));
     match result.on_vertices().filter(|_| is_welded && is_data(&result) && result.changed() == 0) {
         Some(same) => {
@@ -89,7 +89,8 @@ fn with_copies_agreeing(result: Layer) -> Layer {
 /// Reports the vertices that had another value than their welded point, and have lost it.
 fn count_welded_copies(before: &Layer, after: &Data, report: &mut Report) {
     let given = before.source.as_ref().filter(|given| given.site() == Some(Site::Vertex));
-    let (Some(given), Some(sampled), GraphKind::Vertex) = (given, &before.content, before.graph())
+    let (Some(given), Some(sampled), GraphKind::Vertex | GraphKind::Points) =
+        (given, &before.content, before.graph())
     else {
         return;
     };
@@ -102,9 +103,10 @@ fn count_welded_copies(before: &Layer, after: &Data, report: &mut Report) {
     }
     report.fact("welded_copies", count);
     if count > 0 {
+        let way = if before.graph() == GraphKind::Points { "weld none" } else { "graph corner" };
         report.note(format!(
             "{} welded copies of vertices had values of their own, and now have their point's; \
-             `graph corner` keeps them apart",
+             `{way}` keeps them apart",
             Grouped::of(count)
         ));
     }

@@ -76,9 +76,6 @@ impl Surface {
         let arrays = arrays.view()?;
         let (output, report) = detached(py, threads, || {
             let (request, report) = (request(task, &keywords)?, Report::new(Path::new("")));
-            if self.welded.is_point_cloud() && !self.mesh.positions().is_empty() {
-                bail!("this is a point cloud: it has no faces to join its points; mesh it first");
-            }
             // Values stay on their own graph, whichever the task would prefer.
             let request = if arrays.values.is_some() { request } else { request.completed() };
             let options = &request.selection.graph;
@@ -102,10 +99,11 @@ impl Surface {
 }
 
 /// The graph and the site that each have one element for each of the other's.
-pub(super) const OWN_GRAPHS: [(GraphKind, Site); 3] = [
+pub(super) const OWN_GRAPHS: [(GraphKind, Site); 4] = [
     (GraphKind::Vertex, Site::Vertex),
     (GraphKind::Face, Site::Face),
     (GraphKind::Corner, Site::Corner),
+    (GraphKind::Points, Site::Vertex),
 ];
 
 impl Surface {
@@ -114,8 +112,10 @@ impl Surface {
         let field = rows.rows()?;
         let asked = OWN_GRAPHS.iter().find(|(kind, _)| *kind == options.kind);
         let site = self.welded.site_by_count(field.len(), asked.map_or(Site::Vertex, |it| it.1))?;
-        // An array's length cannot change unasked, so vertex values never move to the corners.
-        let own = OWN_GRAPHS.iter().find(|it| options.kind == GraphKind::Auto && it.1 == site);
+        // An array's length cannot change unasked, so vertex values never move to the corners:
+        // their graph is chosen without a look at them.
+        let is_open = options.kind == GraphKind::Auto && site != Site::Vertex;
+        let own = OWN_GRAPHS.iter().find(|it| is_open && it.1 == site);
         let options = GraphOptions { kind: own.map_or(options.kind, |it| it.0), ..*options };
         Ok((self.domain(&options, None)?, Some(Data::new(VALUES, Location::Mesh(site), field))))
     }
@@ -135,7 +135,7 @@ impl Surface {
     fn domain(&self, options: &GraphOptions, texture: Option<[usize; 2]>) -> Result<Domain> {
         let kind = match (options.kind, texture) {
             (GraphKind::Auto, Some(_)) => GraphKind::Texel,
-            (GraphKind::Auto, None) => GraphKind::Vertex,
+            (GraphKind::Auto, None) => self.welded.graph_of_vertices(),
             (asked, _) => asked,
         };
         let mut built = self.built.lock().unwrap_or_else(PoisonError::into_inner);

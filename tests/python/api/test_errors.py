@@ -71,7 +71,7 @@ class TestErrors:
             ({"treshold": 3}, TypeError, "'treshold'.*threshold"),
             ({"threads": -1}, ValueError, "threads"),
             ({"mask": np.ones((31, 23))}, ValueError, "size"),
-            ({"points": np.zeros((3, 3))}, TypeError, "both points and faces"),
+            ({"faces": [[0, 1, 2]]}, TypeError, "both points and faces"),
             ({"values": 3}, ValueError, "neither an image nor a volume"),
             ({"values": np.zeros((2,) * 5)}, ValueError, "neither an image nor a volume"),
             ({"values": np.zeros(3, complex)}, TypeError, "complex"),

@@ -102,7 +102,6 @@ class TestSurface:
             ({"faces": [0, 1, 2]}, ValueError, "needs face_sizes"),
             ({"faces": [0, 1, 2], "face_sizes": [4]}, ValueError, "add up to 4, for 3"),
             ({"faces": [0, 1, 2], "face_sizes": [4, -1]}, ValueError, "holds -1"),
-            ({"faces": []}, ValueError, "point cloud"),
             ({"weld": -1}, ValueError, "distance of 0 or more"),
         ],
     )
