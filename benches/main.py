@@ -13,6 +13,7 @@ import cuts
 import lengths
 import morphology
 import plots
+import points
 import regions
 import repairs
 from harness import ROOT, WORK, Command, Row, race
@@ -48,7 +49,7 @@ SECTIONS: dict[str, list[Group]] = {
     "Compute": [
         *(morphology.corners, morphology.distance, morphology.sizes, morphology.mask),
         *(morphology.gray, morphology.quality, regions.components, regions.area, regions.segment),
-        *(cuts.two_values, cuts.many_labels),
+        *(cuts.two_values, cuts.many_labels, points.clouds),
         *(lengths.edges, lengths.widths, lengths.surface, lengths.brushes, threads),
     ],
 }
