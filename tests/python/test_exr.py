@@ -130,6 +130,16 @@ def test_inpainting_changes_only_the_hole(command, tmp_path, hole, value):
     assert_same_bits(read(tmp_path / "b.exr")[1], dict.fromkeys("RGB", sound))
 
 
+def test_noise_is_removed_from_dark_and_bright_alike(command, tmp_path):
+    sound = np.tile(np.linspace(0.15, 0.9, 96), (64, 1))
+    noisy = sound + np.random.default_rng(3).normal(0, 0.02, (3, 64, 96))
+    linear = (((noisy + 0.055) / 1.055) ** 2.4).astype(np.float16)
+    source = write(tmp_path / "a.exr", dict(zip("RGB", linear, strict=True)))
+    command("filter", source, "-o", tmp_path / "b.exr", "--denoise", "auto")
+    error = srgb(stacked(read(tmp_path / "b.exr")[1])) - sound[..., None]
+    assert max(error[:, :16].std(), error[:, -16:].std()) < 0.007
+
+
 def test_light_becomes_srgb_and_back(command, tmp_path):
     pixels = np.random.default_rng(2).integers(1, 256, (HEIGHT, WIDTH, 4), np.uint8)
     Image.fromarray(pixels).save(tmp_path / "a.png")
