@@ -45,6 +45,7 @@ pub(super) struct Channel {
     pub name: Vec<u8>,
     pub kind: ChannelType,
     /// A hint for lossy compressions.
+    #[cfg_attr(not(feature = "exr"), allow(dead_code, reason = "only the codec reads it"))]
     pub is_perceptual: bool,
 }
 
