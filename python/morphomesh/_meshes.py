@@ -16,7 +16,7 @@ def mesh_arguments(mesh: Any) -> dict[str, Any]:
     if faces is not None and hasattr(mesh, "face_sizes"):
         return {name: getattr(mesh, name) for name in ("points", "faces", "face_sizes", "uv")}
     if faces is not None and hasattr(mesh, "points"):
-        if not len(faces) and (getattr(mesh, "n_strips", 0) or getattr(mesh, "n_lines", 0)):
+        if not len(faces) and (getattr(mesh, "n_strips", None) or getattr(mesh, "n_lines", None)):
             raise ValueError(
                 "the mesh has strips or lines, and no faces; triangulate it, or give its points"
             )
@@ -28,7 +28,9 @@ def mesh_arguments(mesh: Any) -> dict[str, Any]:
     if hasattr(mesh, "vertices") and hasattr(mesh, "triangles"):
         return {"points": mesh.vertices, "faces": np.asarray(mesh.triangles)}
     # Paths, sets of lines and grids have points too, but are joined in a way of their own.
-    is_joined = hasattr(mesh, "entities") or hasattr(mesh, "lines") or getattr(mesh, "n_cells", 0)
+    is_joined = (
+        hasattr(mesh, "entities") or hasattr(mesh, "lines") or getattr(mesh, "n_cells", None)
+    )
     for name in () if is_joined else ("vertices", "points"):
         if getattr(mesh, name, None) is not None:
             return {"points": getattr(mesh, name)}
