@@ -38,6 +38,10 @@ class TestPackage:
 
 
 class TestEntryPoint:
+    def test_it_starts_without_numpy(self):
+        code = "import sys, morphomesh.__main__; print('numpy' in sys.modules)"
+        assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
     @pytest.fixture(params=["script", "module"])
     def run(self, request, command):
         start = {"script": [command.program], "module": [sys.executable, "-m", "morphomesh"]}
