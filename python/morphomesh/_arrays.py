@@ -78,13 +78,14 @@ class _Domain:
         *,
         sources: Sources | None = None,
         signed: bool = False,
+        range: Sequence[float] | None = None,
         **options: Unpack[ArrayOptions],
     ) -> NDArray[np.float32]:
         """As `morphomesh.distance`."""
         refuse_unknown(options, ArrayOptions)
         if values is None and sources is None:
             raise TypeError("distance needs values or sources to measure from")
-        own = source_keywords(sources) + keywords({"signed": signed})
+        own = source_keywords(sources) + keywords({"signed": signed, "range": range})
         return self._run("distance", own, values, options)
 
     def components(
@@ -332,6 +333,7 @@ def distance(
     *,
     sources: Sources | None = None,
     signed: bool = False,
+    range: Sequence[float] | None = None,
     points: ArrayLike | None = None,
     faces: Faces | None = None,
     uv: ArrayLike | None = None,
@@ -347,9 +349,10 @@ def distance(
         sources: A list of places: an index, `(x, y)` on an image, `(x, y, z)` in a volume or on a
             mesh, or `"border"`. One index or `"border"` needs no list.
         signed: Whether members of the set get minus their distance to the rest.
+        range: Two distances. The result then runs from 0 at the first to 1 at the second.
     """
     domain = _domain(points, faces, uv, mesh, options)
-    return domain.distance(values, sources=sources, signed=signed, **options)
+    return domain.distance(values, sources=sources, signed=signed, range=range, **options)
 
 
 def components(

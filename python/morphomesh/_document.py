@@ -170,11 +170,14 @@ class Document:
         *,
         sources: Sources | None = None,
         signed: bool = False,
+        range: Sequence[float] | None = None,
         **options: Unpack[DocumentOptions],
     ) -> Document:
         """As `morphomesh distance`, where `sources` are the places of `--from`."""
         refuse_unknown(options, DocumentOptions)
-        return self._run("distance", source_keywords(sources), {"signed": signed, **options})
+        return self._run(
+            "distance", source_keywords(sources), {"signed": signed, "range": range, **options}
+        )
 
     def components(self, *, table: bool = False, **options: Unpack[DocumentOptions]) -> Document:
         """As `morphomesh components`."""

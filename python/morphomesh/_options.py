@@ -60,7 +60,8 @@ class DocumentOptions(CommonOptions, total=False):
     """What chooses a file's data, and how a result goes back."""
 
     attribute: str | None
-    texture: StrPath | None
+    texture: StrPath | Sequence[str] | None
+    texture_size: int | str | Sequence[int] | None
     mask: StrPath | None
     weights: str | None
     weld: float | None

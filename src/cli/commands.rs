@@ -5,6 +5,7 @@ use super::steps::StepArgs;
 use super::values::{extension, not_negative, one_of, positive};
 use crate::field::Literal;
 use crate::hierarchy::Ranking;
+use crate::job::values::range;
 use crate::morphology::AsfOrder;
 use crate::tasks::{Cost, Paint, Place};
 use clap::{ArgGroup, Args, Parser, Subcommand, value_parser};
@@ -211,6 +212,10 @@ pub(super) struct DistanceArgs {
     /// Give the distances of the graph's edges rather than of its vertices, in a PLY
     #[arg(long)]
     pub on_edges: bool,
+
+    /// Write a map to bake: gray from 0 at the first distance to 1 at the second, with a padded gutter
+    #[arg(long, value_name = "LO,HI", value_parser = range, allow_hyphen_values = true)]
+    pub range: Option<[f64; 2]>,
 
     /// The bucket width of delta-stepping; it changes only the time [default: automatic]
     #[arg(long, value_name = "LENGTH", value_parser = positive)]

@@ -10,7 +10,7 @@ use crate::job::report::json_line;
 use crate::words::respell_settings;
 use clap::{Command, CommandFactory};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -82,17 +82,28 @@ impl Console {
         let mut report = with_flags(report);
         self.warn(&report);
         self.say(&report);
-        if let Some(command) = filter_command(&report, &self.options) {
-            let reasons =
-                report.facts.get("reasons").and_then(Value::as_array).into_iter().flatten();
-            for line in reasons.filter_map(Value::as_str).chain([&*command]) {
-                self.say(format_args!("  {}", printable(line)));
+        let mut facts = std::mem::take(&mut report.facts);
+        if !self.explain(&report, &mut facts) {
+            let textures = facts.get_mut("textures").and_then(Value::as_array_mut);
+            for texture in textures.into_iter().flatten().filter_map(Value::as_object_mut) {
+                self.explain(&report, texture);
             }
-            report.fact("command", command);
         }
+        report.facts = facts;
         if self.json {
             self.print(report.to_json());
         }
+    }
+
+    /// Says what `clean` chose and why, and adds the command to `facts`. False if they hold no choice.
+    fn explain(&self, report: &Report, facts: &mut Map<String, Value>) -> bool {
+        let Some(command) = filter_command(report, facts, &self.options) else { return false };
+        let reasons = facts.get("reasons").and_then(Value::as_array).into_iter().flatten();
+        for line in reasons.filter_map(Value::as_str).chain([&*command]) {
+            self.say(format_args!("  {}", printable(line)));
+        }
+        facts.insert("command".into(), command.into());
+        true
     }
 
     pub fn info(&self, info: &Info) {

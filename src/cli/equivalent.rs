@@ -4,6 +4,7 @@ use super::commands::Cli;
 use crate::job::Report;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, CommandFactory};
+use serde_json::{Map, Value};
 use std::borrow::Cow;
 
 /// The flags of `clean` that say nothing about one file's result.
@@ -35,18 +36,26 @@ pub(super) fn filter_options(matches: &ArgMatches) -> Vec<String> {
         .collect()
 }
 
-/// As a shell takes it; `None` unless `report` is that of `clean`.
-pub(super) fn filter_command(report: &Report, options: &[String]) -> Option<String> {
-    let chosen = report.facts.get("flags")?.as_array()?.iter().filter_map(|it| it.as_str());
+/// As a shell takes it, for the `flags` among `facts`; `None` unless those are from `clean`.
+/// `facts` of one `slot` in a list give the command for that texture alone.
+pub(super) fn filter_command(
+    report: &Report,
+    facts: &Map<String, Value>,
+    options: &[String],
+) -> Option<String> {
+    let chosen = facts.get("flags")?.as_array()?.iter().filter_map(|it| it.as_str());
+    let mut options: Vec<&str> = options.iter().map(String::as_str).collect();
+    if let Some(slot) = facts.get("slot").and_then(Value::as_str) {
+        let list = options.iter().position(|&it| it == "--texture")? + 1;
+        options[list] = slot;
+    }
     let [input, output] =
         [&report.input, &report.output].map(|path| match path.to_string_lossy() {
             name if name.starts_with('-') => format!("./{name}"),
             name => name.into(),
         });
-    let words = ["morphomesh", "filter", &input, "-o", &output]
-        .into_iter()
-        .chain(options.iter().map(String::as_str))
-        .chain(chosen);
+    let words =
+        ["morphomesh", "filter", &input, "-o", &output].into_iter().chain(options).chain(chosen);
     Some(words.map(quoted).collect::<Vec<_>>().join(" "))
 }
 

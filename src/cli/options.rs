@@ -20,7 +20,7 @@ pub(super) struct ChoiceArgs {
     #[arg(long, value_name = "NAME")]
     attribute: Option<String>,
 
-    /// base-color, occlusion, emissive..., or an image to use with the mesh's UVs
+    /// base-color, occlusion, emissive..., a list of them, all, or an image to use with the mesh's UVs
     #[arg(long, value_name = "SLOT|FILE")]
     texture: Option<String>,
 
@@ -60,6 +60,10 @@ pub(super) struct DataArgs {
     /// The label that gives way to the others, or that marks nothing
     #[arg(long, value_name = "VALUE", help_heading = "Data", allow_negative_numbers = true)]
     background: Option<Literal>,
+
+    /// Give a mesh that has UVs a new texture to work on, such as 2048 or 2048x1024
+    #[arg(long, value_name = "N", help_heading = "Data", value_parser = picture_size)]
+    texture_size: Option<[usize; 2]>,
 
     /// Work only where this attribute, image or array is set
     #[arg(long, value_name = "NAME|FILE", help_heading = "Data")]
@@ -169,6 +173,7 @@ impl DataArgs {
                 weld: self.weld.unwrap_or_default(),
                 metric,
             },
+            texture_size: self.texture_size,
             mask: self.mask.clone(),
             weights: self.weights.clone(),
             ..self.choice.selection()

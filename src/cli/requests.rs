@@ -12,8 +12,15 @@ impl Command {
     /// The request of a command that works on one file, with its input and its output.
     pub(super) fn into_request(self) -> Result<(Request, PathBuf, PathBuf)> {
         let (task, common) = match self {
-            Self::Distance(DistanceArgs { from, signed, on_edges, bucket_width, common }) => {
-                (Task::Distance(Distance { from, signed, on_edges, bucket_width }), common)
+            Self::Distance(DistanceArgs {
+                from,
+                signed,
+                on_edges,
+                bucket_width,
+                range,
+                common,
+            }) => {
+                (Task::Distance(Distance { from, signed, on_edges, bucket_width, range }), common)
             }
             Self::Components(args) => {
                 (Task::Components { table: args.common.table(&args.table)? }, args.common)

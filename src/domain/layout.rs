@@ -1,8 +1,11 @@
 //! How the images of a texture lie on a mesh, and on one canvas.
 
+use super::AnyGraph;
+use crate::error::Result;
 use crate::field::Field;
 use crate::graph::{Bits, NONE};
-use crate::surface::{Atlas, Mesh, UvMap};
+use crate::surface::{Atlas, AtlasFacts, Crossings, Mesh, Surface, TexelPlaces, UvMap, Weld};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 #[derive(Debug)]
 pub(crate) struct Layout {
@@ -10,9 +13,49 @@ pub(crate) struct Layout {
     pub map: UvMap,
     /// Where other slots and material variants put faces in the same images.
     pub other_uses: Vec<UvMap>,
+    /// Its texel graph, for as long as some layer holds that.
+    stitched: Arc<Mutex<Weak<Stitched>>>,
+}
+
+/// A texel graph, with what is found out about it on demand.
+pub(super) struct Stitched {
+    weld: Weld,
+    pub graph: Arc<AnyGraph>,
+    pub facts: AtlasFacts,
+    pub places: OnceLock<TexelPlaces>,
+    pub crossings: OnceLock<Crossings>,
 }
 
 impl Layout {
+    pub fn new(atlas: Atlas, map: UvMap, other_uses: Vec<UvMap>) -> Self {
+        Self { atlas, map, other_uses, stitched: Arc::default() }
+    }
+
+    /// It with the graph of any of the `others`, of the same mesh, that has its sizes and UVs.
+    pub fn sharing_with<'a>(self, mut others: impl Iterator<Item = &'a Self>) -> Self {
+        let bits = |uv: &[f64; 2]| uv.map(f64::to_bits);
+        let like = others.find(|other| {
+            other.atlas.sheets == self.atlas.sheets
+                && other.map.bindings == self.map.bindings
+                && other.map.face_bindings == self.map.face_bindings
+                && other.map.uvs.iter().map(bits).eq(self.map.uvs.iter().map(bits))
+        });
+        Self { stitched: like.map_or(self.stitched, |it| it.stitched.clone()), ..self }
+    }
+
+    pub(super) fn stitched(&self, surface: &Surface) -> Result<Arc<Stitched>> {
+        let known = || self.stitched.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(same) = known().upgrade().filter(|it| it.weld == surface.weld()) {
+            return Ok(same);
+        }
+        let (grid, facts) = self.atlas.stitch(surface, &self.map)?;
+        let (graph, places, crossings) =
+            (AnyGraph::Grid(grid).into(), OnceLock::new(), OnceLock::new());
+        let stitched = Arc::new(Stitched { weld: surface.weld(), graph, facts, places, crossings });
+        *known() = Arc::downgrade(&stitched);
+        Ok(stitched)
+    }
+
     pub fn image_count(&self) -> usize {
         self.atlas.sheets.len()
     }

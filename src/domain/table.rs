@@ -67,7 +67,7 @@ impl Domain {
         let domain = match (base, mesh.layout.clone()) {
             (Some(Base::Texture), Some(layout)) => {
                 let texels = Texels::new(mesh, layout)?;
-                Self::new(texels.graph.clone(), Arc::new(texels))
+                Self::new(texels.stitched.graph.clone(), Arc::new(texels))
             }
             (Some(Base::Cloud), _) => {
                 let points = Points::new(mesh, NEIGHBORS)?;

@@ -3,6 +3,7 @@
 use super::embedding::Embedding;
 use super::grid::{by_hops, pixel};
 use super::gutter::Gutter;
+use super::layout::Stitched;
 use super::place::checked_index;
 use super::{AnyGraph, Data, ElementAreas, GraphKind, Layout, Lengths, Location, Metric, Place};
 use super::{Samples, Stored, Update, WeldedMesh, heaviest, site_at};
@@ -12,7 +13,7 @@ use crate::graph::{NONE, VertexSet, whole_domain};
 use crate::parallel::once;
 use crate::surface::{AtlasFacts, Crossings, Mesh, TexelPlaces, Tiling, Vector};
 use crate::words::Grouped;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// Links reach this many hops. The widest gap between their directions is then 27°, for lengths
 /// 2.8% too long at worst.
@@ -21,11 +22,8 @@ const HOPS: u32 = 3;
 pub(super) struct Texels {
     mesh: Arc<WeldedMesh>,
     layout: Arc<Layout>,
-    facts: AtlasFacts,
     /// Before any mask.
-    pub graph: Arc<AnyGraph>,
-    places: OnceLock<TexelPlaces>,
-    crossings: OnceLock<Crossings>,
+    pub stitched: Arc<Stitched>,
 }
 
 impl Embedding for Texels {
@@ -51,7 +49,7 @@ impl Embedding for Texels {
 
     fn spacing(&self) -> Option<f64> {
         let (mesh, Layout { atlas, map, .. }) = (self.faces(), &*self.layout);
-        let charted = self.facts.charted.iter().map(|face| face as usize);
+        let charted = self.stitched.facts.charted.iter().map(|face| face as usize);
         let areas =
             charted.map(|face| [mesh.face_area(face), atlas.area_in_texels(mesh, map, face)]);
         let finite = areas.filter(|[a, b]| (a + b).is_finite());
@@ -69,8 +67,8 @@ impl Embedding for Texels {
             Place::Index(index) => vec![checked_index(*index, self.layout.atlas.texel_count())?],
             Place::At(at) if at.len() == 3 => return Ok(None),
             Place::At(at) => vec![self.layout.texels_of(0)(pixel(at, [width, height, 1])?) as u32],
-            Place::Border => self.facts.boundary_texels.clone(),
-            Place::Seams => self.facts.seam_texels.clone(),
+            Place::Border => self.stitched.facts.boundary_texels.clone(),
+            Place::Seams => self.stitched.facts.seam_texels.clone(),
         }))
     }
 
@@ -91,7 +89,7 @@ impl Embedding for Texels {
     }
 
     fn store(&self, old: &Data, mut update: Update) -> Result<Stored> {
-        let covered = whole_domain(&*self.graph);
+        let covered = whole_domain(&*self.stitched.graph);
         let canvas = Arc::unwrap_or_clone(std::mem::replace(&mut update.field, old.field.clone()));
         let changed = if update.is_new { &covered.0 } else { update.changed };
         let gutter = Gutter::new(self.faces(), &self.layout, &covered);
@@ -108,27 +106,25 @@ impl Embedding for Texels {
     }
 
     fn tiling(&self) -> Result<Option<Tiling<'_>>> {
-        let crossings = match self.crossings.get() {
+        let crossings = match self.stitched.crossings.get() {
             Some(known) => known,
             None => {
                 let found =
                     Crossings::find(&self.mesh.surface, &self.layout.map, &self.layout.atlas)?;
-                self.crossings.get_or_init(|| found)
+                self.stitched.crossings.get_or_init(|| found)
             }
         };
-        Ok(self.graph.as_grid().map(|grid| Tiling::of_atlas(grid, crossings)))
+        Ok(self.stitched.graph.as_grid().map(|grid| Tiling::of_atlas(grid, crossings)))
     }
 
     fn atlas(&self) -> Option<(&AtlasFacts, VertexSet)> {
-        Some((&self.facts, self.faces_off_the_graph()))
+        Some((&self.stitched.facts, self.faces_off_the_graph()))
     }
 }
 
 impl Texels {
     pub fn new(mesh: Arc<WeldedMesh>, layout: Arc<Layout>) -> Result<Self> {
-        let (grid, facts) = layout.atlas.stitch(&mesh.surface, &layout.map)?;
-        let graph = Arc::new(AnyGraph::Grid(grid));
-        Ok(Self { mesh, layout, facts, graph, places: OnceLock::new(), crossings: OnceLock::new() })
+        Ok(Self { stitched: layout.stitched(&mesh.surface)?, mesh, layout })
     }
 
     fn faces(&self) -> &Mesh {
@@ -137,7 +133,9 @@ impl Texels {
 
     fn places(&self) -> &TexelPlaces {
         let Layout { atlas, map, .. } = &*self.layout;
-        once(&self.places, || TexelPlaces::new(atlas, self.faces(), map, &*self.graph))
+        once(&self.stitched.places, || {
+            TexelPlaces::new(atlas, self.faces(), map, &*self.stitched.graph)
+        })
     }
 
     /// For each texel, what `source` gives for its face, its triangle's corners and their weights.
@@ -157,6 +155,6 @@ impl Texels {
     /// The faces that have a place in an image, and show no texel of the graph.
     fn faces_off_the_graph(&self) -> VertexSet {
         let (mesh, Layout { atlas, map, .. }) = (self.faces(), &*self.layout);
-        atlas.faces_off(mesh, map, &whole_domain(&*self.graph))
+        atlas.faces_off(mesh, map, &whole_domain(&*self.stitched.graph))
     }
 }

@@ -1,6 +1,6 @@
 //! Numbers as colours.
 
-use super::{Field, ValueKind};
+use super::{Encoding, Field, Scalar, ValueKind};
 use crate::parallel::tabulate;
 use crate::render::Palette;
 
@@ -22,6 +22,10 @@ impl Field {
 
     pub fn colorized(&self, palette: Palette) -> Self {
         let to_byte = |tone: f64| (tone * 255.0).round() as u8;
+        if palette == Palette::Gray {
+            let tone = |i: usize, _| to_byte(self.planes[0].get(i)).into();
+            return Self::from_fn(Encoding::color(Scalar::U8, 1), self.len(), &tone);
+        }
         Self::from_rgb(&tabulate(self.len(), |i| palette.color(self.planes[0].get(i)).map(to_byte)))
     }
 }

@@ -148,7 +148,7 @@ impl Interpretation {
     }
 }
 
-fn is_label_name(name: &str) -> bool {
+pub(crate) fn is_label_name(name: &str) -> bool {
     let lower = name.to_lowercase();
     let mut words = lower.split(|letter: char| !letter.is_alphabetic());
     let before_id = name.strip_suffix("Id").or(name.strip_suffix("ID"));

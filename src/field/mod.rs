@@ -20,7 +20,7 @@ mod values;
 
 pub(crate) use channels::Channels;
 pub(crate) use half_float::{from_half, nearest_half, to_half};
-pub(crate) use interpretation::Interpretation;
+pub(crate) use interpretation::{Interpretation, is_label_name};
 pub(crate) use literal::Literal;
 pub(crate) use options::ValueOptions;
 pub use options::{Threshold, ValueKind};

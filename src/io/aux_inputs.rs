@@ -130,7 +130,7 @@ impl Document {
             (None, Some(uvs)) => {
                 let map = UvMap::single(uvs.to_vec(), mesh.surface.mesh().face_count());
                 let atlas = Atlas::new(&[[shape[0], shape[1]]])?;
-                (Layout { atlas, map, other_uses: Vec::new() }.into(), data.field)
+                (Layout::new(atlas, map, Vec::new()).into(), data.field)
             }
             _ => bail!(
                 "the mesh has no UVs to put this image on; \

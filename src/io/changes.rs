@@ -41,8 +41,11 @@ impl<'a> Collector<'a> {
             let canvas = for_image(Arc::unwrap_or_clone(stored.data.field), palette, format)?;
             let images = slot.images.iter().copied().zip(slot.cut(canvas, is_data));
             let changed = images.zip(stored.changed_images).filter(|(_, is_changed)| *is_changed);
-            self.changes.images.extend(changed.map(|(image, _)| image));
+            for ((id, raster), _) in changed {
+                self.model.contents.texturing.add_image(&mut self.changes.images, id, raster)?;
+            }
         }
+        self.changes.worked_on.push(slot.name.clone());
         Ok(())
     }
 

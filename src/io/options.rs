@@ -57,6 +57,7 @@ impl OpenOptions {
 pub struct Selection {
     pub(crate) attribute: Option<String>,
     pub(crate) texture: Option<String>,
+    pub(crate) texture_size: Option<[usize; 2]>,
     pub(crate) values: ValueOptions,
     pub(crate) graph: GraphOptions,
     pub(crate) mask: Option<String>,
@@ -69,6 +70,9 @@ impl Selection {
         attribute(name: impl Into<String>) => attribute = Some(name.into());
         /// The texture slot, or an image to use with the mesh's UVs.
         texture(slot_or_file: impl Into<String>) => texture = Some(slot_or_file.into());
+        /// Gives the mesh a new base-colour texture of this width and height, to work on. It shows
+        /// the data that is chosen, and is white if there is none.
+        texture_size(size: [usize; 2]) => texture_size = Some(size);
         /// The channels to work on, such as `red`, `rgba` or `0,2`.
         channel(list: impl Into<String>) => values.channels = Some(list.into());
         /// What the values are taken for: the flag `--as`.
@@ -100,6 +104,9 @@ impl Selection {
         if self.attribute.is_some() && self.texture.is_some() {
             misuse!("`attribute` and `texture` both choose the data; give one of them");
         }
+        if self.texture_size.is_some() && self.texture.is_some() {
+            misuse!("`texture` names a texture, and `texture-size` makes one; give one of them");
+        }
         if self.weights.is_some() && self.graph.metric.is_some_and(|it| it != Metric::Edges) {
             misuse!("`weights` are summed along edges, so they only go with `metric edges`");
         }
@@ -108,6 +115,9 @@ impl Selection {
 
     /// Refuses settings that only a mesh has a use for.
     pub(crate) fn check_for_image(&self) -> Result<()> {
+        if self.texture_size.is_some() {
+            bail!("`texture-size` gives a mesh a texture; an image keeps its size");
+        }
         if self.names_data() {
             bail!("an image has no attributes or textures; choose its channels with `channel`");
         }

@@ -14,9 +14,6 @@ use crate::timing::{Phase, Stopwatch};
 use std::sync::Arc;
 use std::time::Instant;
 
-/// The slot of a second base colour, which some viewers show in place of the first.
-const TWIN: &str = "diffuse-twin";
-
 impl Document {
     /// The data that `selection` chooses, with all that was stored into it, on its graph. If a mesh
     /// has no obvious data, the layer is its bare surface.
@@ -75,16 +72,6 @@ impl Document {
         self.sample(&domain, data, selection, watch)
     }
 
-    /// The selection of the second base colour, if `layer` is from the first and there is one.
-    pub(crate) fn twin_of(&self, layer: &Layer, selection: &Selection) -> Option<Selection> {
-        let is_first =
-            layer.source.as_ref().is_some_and(|it| it.layout().is_some() && it.name == BASE_COLOR);
-        let texturing = &self.model()?.contents.texturing;
-        let has_twin =
-            is_first && texturing.imposed().is_none() && texturing.slots().contains(&TWIN);
-        has_twin.then(|| selection.clone().texture(TWIN))
-    }
-
     pub(super) fn sample(
         &mut self,
         domain: &Domain,
@@ -131,6 +118,9 @@ impl Document {
         watch: &mut Stopwatch,
     ) -> Result<(Domain, Option<Data>)> {
         selection.check()?;
+        if let Some(on_new_texture) = self.with_new_texture(selection)? {
+            return self.domain_for(&on_new_texture, need, watch);
+        }
         let stored = selection.attribute.as_deref().and_then(|name| self.new_result(name));
         let model = match &mut self.body {
             Body::Model(model) => model,
@@ -221,7 +211,7 @@ impl Document {
             return Ok(known.clone());
         }
         let mut notes = Vec::new();
-        let slot = Slot::new(model, name, self.options.limits, &mut notes)?;
+        let slot = Slot::new(model, name, self.options.limits, &self.slots, &mut notes)?;
         self.note(notes);
         self.slots.push(slot.clone());
         Ok(slot)

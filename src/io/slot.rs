@@ -21,8 +21,15 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    /// Lays out the images of the slot `name` from their headers.
-    pub fn new(model: &Model, name: &str, limits: Limits, notes: &mut Vec<String>) -> Result<Self> {
+    /// Lays out the images of the slot `name` from their headers. It shares its graph with any of
+    /// the `others` that has the same sizes and UVs.
+    pub fn new(
+        model: &Model,
+        name: &str,
+        limits: Limits,
+        others: &[Self],
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         let (mesh, texturing) = (&model.contents.mesh, &model.contents.texturing);
         let placed = texturing.layer(mesh, name);
         let images = placed.images;
@@ -45,7 +52,8 @@ impl Slot {
             ));
         }
         let other_uses = texturing.other_uses(mesh, name, &images);
-        let layout = Arc::new(Layout { atlas, map: placed.map, other_uses });
+        let layout = Layout::new(atlas, placed.map, other_uses);
+        let layout = layout.sharing_with(others.iter().map(|it| &*it.layout)).into();
         Ok(Self { name: name.into(), layout, images, headers })
     }
 
@@ -60,11 +68,11 @@ impl Slot {
         images.extend(added.iter().map(|it| it.id));
         headers.extend(added.iter().map(|it| it.header.clone()));
         let sizes: Vec<_> = headers.iter().map(|it| [it.shape[0], it.shape[1]]).collect();
-        let layout = Layout {
-            atlas: Atlas::new(&sizes)?,
-            map: texturing.layer(mesh, &self.name).in_images(&images),
-            other_uses: texturing.other_uses(mesh, &self.name, &images),
-        };
+        let layout = Layout::new(
+            Atlas::new(&sizes)?,
+            texturing.layer(mesh, &self.name).in_images(&images),
+            texturing.other_uses(mesh, &self.name, &images),
+        );
         Ok(Self { name: self.name.clone(), layout: layout.into(), images, headers })
     }
 

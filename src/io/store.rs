@@ -6,6 +6,7 @@ use super::{Document, StoreOptions};
 use crate::domain::{GraphKind, Location, Stored};
 use crate::error::{Result, bail};
 use crate::layer::{Destination, Layer};
+use crate::render::Palette;
 use std::sync::Arc;
 
 impl Document {
@@ -71,9 +72,14 @@ impl Document {
             _ if options.colors => Destination::Elements,
             _ => Destination::Natural,
         };
-        // New numbers keep their mark for "no data" in the gutter.
         let keeps_numbers = matches!(output, Some(Format::Image(format)) if format.holds_numbers());
-        let padding = if keeps_numbers && !is_data { Some(0) } else { options.padding };
+        let padding = match role.palette() {
+            // Mipmaps of a baked map read far into the gutter.
+            Some(Palette::Gray) => options.padding.or(Some(u32::MAX)),
+            // New numbers keep their mark for "no data" in the gutter.
+            _ if keeps_numbers && !is_data => Some(0),
+            _ => options.padding,
+        };
         let is_converted =
             matches!((own, output), (Some(own), Some(Format::Mesh(to))) if !own.is_kin_of(to));
         let layer = if is_converted { layer } else { self.as_first_instances(layer) };

@@ -1,11 +1,11 @@
 //! A job on an input that is held whole: open, sample, compute, store and save.
 
+use super::apply::Work;
 use super::context::Run;
-use super::task::Task;
 use crate::domain::Data;
-use crate::error::Result;
+use crate::error::{Result, misuse};
 use crate::io::formats::{Format, ImageFormat};
-use crate::io::{Document, Picture, Selection, write_array};
+use crate::io::{Document, Picture, write_array};
 use crate::layer::Layer;
 use crate::picture::{Look, of_data, of_layer};
 use std::io::Write;
@@ -15,10 +15,15 @@ pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
     let request = run.request;
     (run.progress)("reading", 0.0);
     let mut document = Document::open_for(run.input, &request.opening(), format)?;
-    let result = compute(run, &mut document, &request.selection, format)?;
-    let twin = document
-        .twin_of(&result, &request.selection)
-        .filter(|_| matches!(format, Some(Format::Mesh(_))));
+    if request.selection.lists_slots() && !matches!(format, Some(Format::Mesh(_))) {
+        misuse!("several textures go back into their mesh; write a mesh, or name one slot");
+    }
+    let ((result, files), rest) = run.work(&mut document, format).first(&request.selection)?;
+    document.protect_inputs(&mut run.staging);
+    (run.progress)("writing", 0.8);
+    for (path, bytes) in files {
+        run.staging.write(&path, |out| out.write_all(&bytes))?;
+    }
     let is_array = format == Some(Format::Image(ImageFormat::Npy))
         && result.domain.embedding.elements().is_some();
     let Some(format) = format.filter(|_| !is_array) else {
@@ -38,44 +43,17 @@ pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
         preview(run, &result, stored.as_ref().map(|it| &it.data))?;
     }
     drop(stored);
-    if let Some(twin) = twin {
-        let first = run.report.clone();
-        let result = compute(run, &mut document, &twin, Some(format))?;
-        document
-            .store_for(result, &request.store, Some(format))?
-            .inspect(|it| run.report.stored(it));
-        run.report.add(first);
-    }
+    run.work(&mut document, Some(format)).finish(rest)?;
     let notes = document.write(run.output, format, &request.save, &mut run.staging)?;
     notes.into_iter().for_each(|note| run.report.note(note));
     Ok(())
 }
 
-/// Runs the task on the data that `selection` chooses.
-fn compute(
-    run: &mut Run,
-    document: &mut Document,
-    selection: &Selection,
-    format: Option<Format>,
-) -> Result<Layer> {
-    let (task, progress) = (&run.request.task, run.progress);
-    progress("building the graph", 0.25);
-    let layer = document.layer_for(selection, task.need(), &mut run.report.watch)?;
-    let (task, mut layer) = task.decided(layer, &mut run.report)?;
-    // Only a mesh can hold new UVs.
-    if let (Task::Filter(steps), Some(Format::Mesh(_))) = (&*task, format) {
-        layer = document.with_bare_faces(layer, steps)?;
+impl Run<'_> {
+    fn work<'a>(&'a mut self, document: &'a mut Document, output: Option<Format>) -> Work<'a> {
+        let Self { request, report, progress, .. } = self;
+        Work { request, document, report, progress: *progress, output }
     }
-    let inputs = document.inputs_on(&layer, task.inputs());
-    document.protect_inputs(&mut run.staging);
-    document.notes.drain(..).chain(layer.warnings()).for_each(|note| run.report.note(note));
-    let within = |stage: &str, done: f64| progress(stage, 0.45 + 0.35 * done);
-    let (result, files) = task.run(&layer, inputs?, &mut run.report, &within)?;
-    progress("writing", 0.8);
-    for (path, bytes) in files {
-        run.staging.write(&path, |out| out.write_all(&bytes))?;
-    }
-    Ok(result)
 }
 
 /// Draws the data before the task beside its `result`, which is shown as `stored` if it was.

@@ -1,6 +1,7 @@
 //! Whole jobs on files, as the command runs them: on one file, on a batch, or on the slices of one
 //! large image, with a report of what was done.
 
+pub(crate) mod apply;
 pub(crate) mod batch;
 mod context;
 mod filter;

@@ -78,13 +78,28 @@ impl Report {
         (self.changed, self.padded) = (stored.changed as u64, stored.padded);
     }
 
-    /// Takes in the counts of the `earlier` texture of the same job.
-    pub(crate) fn add(&mut self, earlier: Self) {
-        (self.data, self.changed_by_steps) = (earlier.data, None);
-        self.vertices += earlier.vertices;
-        self.edges += earlier.edges;
-        self.changed += earlier.changed;
-        self.padded += earlier.padded;
+    /// Makes it the sum of `parts`, one for each texture of a job. If the user has listed them, each
+    /// is named, with what `clean` chose for it.
+    pub(crate) fn sum_up(&mut self, parts: &[Self], is_listed: bool) {
+        let sum = |count: fn(&Self) -> u64| parts.iter().map(count).sum::<u64>();
+        (self.vertices, self.edges) = (sum(|it| it.vertices), sum(|it| it.edges));
+        (self.changed, self.padded) = (sum(|it| it.changed), sum(|it| it.padded as u64) as usize);
+        (self.data, self.values) = (parts[0].data.clone(), parts[0].values);
+        self.changed_by_steps = None;
+        if !is_listed {
+            return;
+        }
+        let slot = |part: &Self| part.data.as_deref().map(|it| it.replace(" texture", ""));
+        let entry = |part: &Self| {
+            let values = part.values.map(ValueKind::name);
+            let mut entry = json!({"slot": slot(part), "values": values, "changed": part.changed});
+            part.facts.iter().for_each(|(key, value)| entry[key] = value.clone());
+            entry
+        };
+        let slots: Vec<_> = parts.iter().filter_map(slot).collect();
+        self.data = Some(format!("{} textures", slots.join(", ")));
+        self.facts.retain(|key, value| parts.iter().all(|it| it.facts.get(key) == Some(value)));
+        self.fact("textures", parts.iter().map(entry).collect::<Value>());
     }
 
     pub(crate) fn fact(&mut self, key: &str, value: impl Into<Value>) {

@@ -49,6 +49,11 @@ impl Request {
     pub fn check(&self) -> Result<()> {
         self.selection.check()?;
         self.preview.as_deref().map(picture_format).transpose()?;
+        if self.selection.lists_slots()
+            && !matches!(self.task, Task::Filter(_) | Task::Clean { .. })
+        {
+            misuse!("only filter and clean take several textures; name one slot");
+        }
         let does_something =
             self.selection.values.threshold.is_some() || self.store.padding.is_some();
         match &self.task {
@@ -59,6 +64,7 @@ impl Request {
                 steps.check_threshold(self.selection.values.threshold.is_some())?;
                 steps.check(self.selection.graph.metric)
             }
+            Task::Distance(distance) => distance.check(),
             Task::Clean { strength } => check_strength(*strength),
             Task::Segment { save_tree: Some(path), .. } => {
                 match (files::extension(path) == "npz", self.memory) {

@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::field::ValueKind;
 use crate::io::Need;
 use crate::layer::Layer;
-use crate::render::Palette;
 use crate::steps::{Inputs, Steps};
 use crate::tasks::{Cost, Cut, Distance, Route, Segmentation, unmet_count};
 use crate::timing::{Phase, Progress};
@@ -197,9 +196,7 @@ fn filter(
 }
 
 fn measure(layer: &Layer, distance: &Distance, report: &mut Report) -> Result<Layer> {
-    let (result, unreached) = layer.distance_counting(distance)?;
-    let palette = result.content.as_ref().and_then(|content| content.role.palette());
-    let farthest = if let Some(Palette::Distance([_, high])) = palette { high } else { 0.0 };
+    let (result, farthest, unreached) = layer.distance_reporting(distance)?;
     let metric = layer.domain.metric_or(Metric::Steps).name();
     let beyond = if unreached > 0 {
         format!(", {} unreached", Grouped::of(unreached))

@@ -9,6 +9,14 @@ pub(crate) fn padding(text: &str) -> Result<u32, &'static str> {
     }
 }
 
+pub(crate) fn range(text: &str) -> Result<[f64; 2], &'static str> {
+    let ends = text.split_once(',').map(|(low, high)| [low, high].map(|it| it.trim().parse()));
+    match ends {
+        Some([Ok(low), Ok(high)]) => Ok([low, high]),
+        _ => Err("give two plain numbers in the units of the metric, such as 0,20"),
+    }
+}
+
 /// Bytes, in powers of 1024 whether written `M`, `MB` or `MiB`.
 pub(crate) fn memory(text: &str) -> Result<u64, &'static str> {
     let bare = text.trim().trim_end_matches(['b', 'B']).trim_end_matches(['i', 'I']);

@@ -12,6 +12,7 @@ use crate::error::{Result, bail};
 use crate::field::{Field, Site, ValueKind};
 use crate::io::formats::{Format, ImageFormat};
 use crate::io::{self, EntryKind, Need, Picture, Selection};
+use crate::job::apply::Work;
 use crate::job::{Report, Request, Task, info};
 use crate::layer::Layer;
 use crate::picture::{self, Look};
@@ -142,14 +143,10 @@ impl Document {
         detached(py, threads, || {
             let (request, mut file) = (request(task, &keywords)?.completed(), self.file.clone());
             let (selection, path) = (self.chosen(request.selection.clone()), self.file.path());
-            let mut report = Report::new(path);
-            let (result, stored, table) = apply(&request, &selection, &mut file, &mut report)
-                .map_err(|it| it.in_file(path))?;
-            if let Some(twin) = file.twin_of(&result, &selection) {
-                let first = report.clone();
-                apply(&request, &twin, &mut file, &mut report).map_err(|it| it.in_file(path))?;
-                report.add(first);
-            }
+            let (request, mut report) = (Request { selection, ..request }, Report::new(path));
+            let (result, stored, table) =
+                apply(&request, &mut file, &mut report).map_err(|it| it.in_file(path))?;
+            let selection = file.clone().each_slot(&request.selection)?.remove(0);
             Ok((self.after(file, &selection, result, stored), to_json(report), table))
         })
     }
@@ -241,24 +238,18 @@ fn source(layer: &Layer) -> Result<&Data> {
     }
 }
 
-/// Runs the task on the data of `selection`, and stores the result in `file`. Gives the result, how
-/// it was stored, and any table.
+/// Runs the task, and stores the results. Gives the first, how it was stored, and any table.
 fn apply(
-    Request { task, store, .. }: &Request,
-    selection: &Selection,
-    file: &mut io::Document,
+    request: &Request,
+    document: &mut io::Document,
     report: &mut Report,
 ) -> Result<(Layer, Option<Data>, Option<String>)> {
-    let layer = file.layer_for(selection, task.need(), &mut report.watch)?;
-    let (task, mut layer) = task.decided(layer, report)?;
-    if let Task::Filter(steps) = &*task {
-        layer = file.with_bare_faces(layer, steps)?;
-    }
-    let inputs = file.inputs_on(&layer, task.inputs())?;
-    let (result, mut tables) = task.run(&layer, inputs, report, &|_, _| {})?;
-    let stored = file.store_for(result.clone(), store, None)?;
-    stored.iter().for_each(|stored| report.stored(stored));
-    file.notes.drain(..).chain(layer.warnings()).for_each(|note| report.note(note));
+    let mut work = Work { request, document, report, progress: &|_, _| {}, output: None };
+    let ((result, mut tables), rest) = work.first(&request.selection)?;
+    let stored = work.document.store_for(result.clone(), &request.store, None)?;
+    stored.iter().for_each(|stored| work.report.stored(stored));
+    work.finish(rest)?;
+    document.notes.drain(..).for_each(|note| report.note(note));
     let table = tables.pop().map(|(_, bytes)| String::from_utf8_lossy(&bytes).into_owned());
     Ok((result, stored.map(|stored| stored.data), table))
 }

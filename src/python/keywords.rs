@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, misuse};
 use crate::field::Literal;
 use crate::hierarchy::Ranking;
-use crate::job::values::{memory, padding, picture_size};
+use crate::job::values::{memory, padding, picture_size, range};
 use crate::job::{Request, Task};
 use crate::morphology::AsfOrder;
 use crate::steps::Steps;
@@ -77,6 +77,7 @@ const KEYWORDS: &[(&str, Setter)] = keywords! { |it, value|
     "paint" => it.paint = parse(value)?;
     "place" => it.stops.push(parse(value)?);
     "preview" => it.request.preview = Some(value.into());
+    "range" => it.distance.range = Some(range(text(value)?).map_err(Error::usage)?);
     "regions" => it.regions = Some(at_least(1, value)?);
     "scratch" => it.request.scratch = Some(value.into());
     "signed" => it.distance.signed = parse(value)?;
@@ -86,6 +87,7 @@ const KEYWORDS: &[(&str, Setter)] = keywords! { |it, value|
     "table" => it.lists_table = parse(value)?;
     "texture" => it.request.selection.texture = Some(parse(value)?);
     "texture_format" => it.request.save.texture_format = Some(parse(value)?);
+    "texture_size" => it.request.selection.texture_size = Some(picture_size(text(value)?).map_err(Error::usage)?);
     "threshold" => it.request.selection.values.threshold = Some(parse(value)?);
     "up" => it.request.shot.up = parse(value)?;
     "view" => it.request.shot.view = parse(value)?;

@@ -14,6 +14,8 @@ pub(crate) enum Palette {
     Ramp([f64; 2]),
     /// A ramp with contour lines; red and blue about zero if the range has both signs.
     Distance([f64; 2]),
+    /// Black at 0 and white at 1.
+    Gray,
     /// A colour of its own for each whole number.
     Labels,
     /// Dark up to the middle of a range, bright above.
@@ -25,7 +27,7 @@ pub(crate) enum Palette {
 impl Palette {
     /// Whether values between two others mean anything.
     pub fn is_smooth(self) -> bool {
-        matches!(self, Self::Ramp(_) | Self::Distance(_))
+        matches!(self, Self::Ramp(_) | Self::Distance(_) | Self::Gray)
     }
 
     pub fn color(self, value: f64) -> Rgb {
@@ -47,6 +49,7 @@ impl Palette {
                     value != 0.0 && (value.abs() / round_interval(top / CONTOURS)).fract() < 0.12;
                 base.map(|tone| if on_line { 0.55 * tone } else { tone })
             }
+            Self::Gray => [value; 3],
             Self::Labels => unit(label_color(value as i64 as u32)),
             Self::TwoTone([low, high]) => [if value > (low + high) / 2.0 { 1.0 } else { 0.0 }; 3],
             Self::Mark if value > 0.0 => [1.0, 0.0, 0.0],

@@ -89,6 +89,10 @@ impl Surface {
         &self.mesh
     }
 
+    pub(crate) fn weld(&self) -> Weld {
+        self.weld
+    }
+
     /// The number of points.
     pub fn point_count(&self) -> usize {
         self.first_vertices().map_or(self.mesh.positions().len(), <[u32]>::len)

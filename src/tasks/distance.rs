@@ -2,7 +2,7 @@
 
 use crate::distance::{DeltaStepping, UNREACHED, edge_edge, edge_vertex, lengths_from, steps};
 use crate::domain::{AnyGraph, Metric, Place, with_graph};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, misuse};
 use crate::field::Values;
 use crate::graph::{EdgeSet, Graph, VertexSet};
 use crate::layer::Layer;
@@ -17,6 +17,7 @@ pub struct Distance {
     pub(crate) signed: bool,
     pub(crate) on_edges: bool,
     pub(crate) bucket_width: Option<f64>,
+    pub(crate) range: Option<[f64; 2]>,
 }
 
 impl Distance {
@@ -39,6 +40,19 @@ impl Distance {
     /// The bucket width of delta-stepping. It changes only the time.
     pub fn bucket_width(self, width: f64) -> Self {
         Self { bucket_width: Some(width), ..self }
+    }
+
+    /// Gives a map to bake: gray that runs from 0 at the distance `low` to 1 at `high`, and stays
+    /// so beyond them. What is not on the graph is 0. In a texture, the whole gutter is padded.
+    pub fn range(self, low: f64, high: f64) -> Self {
+        Self { range: Some([low, high]), ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.range.is_some_and(|[low, high]| !(high - low).is_normal()) {
+            misuse!("`range` takes two different, finite distances");
+        }
+        Ok(())
     }
 
     fn sources(&self, layer: &Layer) -> Result<VertexSet> {
@@ -84,11 +98,12 @@ impl Layer {
     /// # Errors
     /// If a place is not on the graph, or there is none and the values are no set.
     pub fn distance(&self, distance: &Distance) -> Result<Self> {
-        self.distance_counting(distance).map(|(layer, _)| layer)
+        self.distance_reporting(distance).map(|(layer, ..)| layer)
     }
 
-    /// Also gives how many elements are not reached.
-    pub(crate) fn distance_counting(&self, distance: &Distance) -> Result<(Self, usize)> {
+    /// Also gives the largest finite distance, and how many elements are not reached.
+    pub(crate) fn distance_reporting(&self, distance: &Distance) -> Result<(Self, f64, usize)> {
+        distance.check()?;
         let (metric, graph) = (self.domain.metric_or(Metric::Steps), self.domain.graph());
         let from_edges = distance.from.is_empty() && self.on_vertices().is_none();
         if (from_edges || distance.on_edges) && metric != Metric::Steps {
@@ -126,8 +141,15 @@ impl Layer {
             range = [range[0].min(low.into()), range[1].max(high.into())];
             unreached += infinite;
         }
-        let palette = Some(Palette::Distance(range));
-        Ok((self.with_result("distance", distances, palette, distance.on_edges), unreached))
+        let mut palette = Palette::Distance(range);
+        if let Some([low, high]) = distance.range {
+            let tone = |it: f32| ((f64::from(it) - low) / (high - low)).clamp(0.0, 1.0) as f32;
+            let tone =
+                |v: usize| if distances[v].is_nan() { 0.0 } else { tone(distances[v]) + 0.0 };
+            (distances, palette) = (tabulate(distances.len(), tone), Palette::Gray);
+        }
+        let result = self.with_result("distance", distances, Some(palette), distance.on_edges);
+        Ok((result, range[1], unreached))
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod atlas;
 mod bad_input;
+mod baking;
 mod bare_faces;
 mod batches;
 mod borders;
@@ -33,6 +34,7 @@ mod safe_writing;
 mod smoothing;
 mod steps;
 mod support;
+mod texture_lists;
 mod textures;
 mod untouched;
 mod values;

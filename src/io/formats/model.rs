@@ -277,7 +277,7 @@ fn take_materials(contents: &mut Contents, changes: &mut Changes, keep: bool) {
 fn note_shared_images(texturing: &Texturing, changes: &Changes, target: &mut Target) {
     let mut others = Vec::new();
     for (slot, id) in texturing.images_by_slot() {
-        let is_other = changes.slot.as_deref() != Some(slot) && !others.contains(&slot);
+        let is_other = !changes.worked_on.iter().any(|it| it == slot) && !others.contains(&slot);
         if is_other && changes.images.iter().any(|(changed, _)| *changed == id) {
             others.push(slot);
         }

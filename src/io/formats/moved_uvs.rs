@@ -5,6 +5,7 @@ use super::textures::{Texturing, move_into_tile};
 use super::{Attribute, ImageId, Limits, Raster};
 use crate::error::Result;
 use crate::field::{Encoding, Field, Scalar, Site};
+use crate::graph::VertexSet;
 use crate::surface::{Mesh, Wrap};
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -89,6 +90,29 @@ impl Texturing {
             raster.field.planes.iter_mut().for_each(|plane| plane.copy_within(pairs));
         }
         Ok(raster)
+    }
+
+    /// Adds a changed image to `images`. If another slot has changed it too, as occlusion and
+    /// roughness may, each keeps what it has changed, and the later has the last word.
+    pub fn add_image(
+        &self,
+        images: &mut Vec<(ImageId, Raster)>,
+        id: ImageId,
+        mut later: Raster,
+    ) -> Result<()> {
+        if let Some(index) = images.iter().position(|(known, _)| *known == id) {
+            let (earlier, encoding) = (images.remove(index).1.field, later.field.encoding);
+            let limits = Limits { pixels: u64::MAX, ..Limits::default() };
+            let [old, earlier] =
+                [self.raster(id, limits)?.field, earlier].map(|it| it.recolor(encoding));
+            for ((new, old), earlier) in
+                later.field.planes.iter_mut().zip(old.planes).zip(earlier.planes)
+            {
+                new.take_where(&earlier, &VertexSet(new.differs_from(&old)).complement().0);
+            }
+        }
+        images.push((id, later));
+        Ok(())
     }
 
     /// Adds the images that have changed only by following moved faces.

@@ -20,6 +20,8 @@ pub(crate) struct Changes {
     /// Edges after the file's own. Edge attributes above have values for them too.
     pub wires: Vec<[u32; 2]>,
     pub images: Vec<(ImageId, Raster)>,
+    /// The texture slots that something was stored in.
+    pub worked_on: Vec<String>,
     /// The new UVs of each set that has some, on the corners or the vertices, as the file keeps
     /// them. They are NaN where the old ones stay.
     pub uvs: Vec<(usize, Field)>,

@@ -155,15 +155,26 @@ impl Texturing {
 
     /// Makes the image at `path` the base colour of the whole mesh.
     pub fn impose(&mut self, path: &Path) -> Result<()> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let image = ImageSource::find(&name, &[files::folder_of(path)], self.beyond_unit());
+        self.impose_source(image, &path.display().to_string())
+    }
+
+    /// As [`Texturing::impose`], for the `bytes` of an image file that is to be called `name`.
+    pub fn impose_bytes(&mut self, name: &str, bytes: Vec<u8>) -> Result<()> {
+        let image = ImageSource::single(name, Path::new(""), Origin::Embedded(bytes.into()));
+        self.impose_source(image, "a texture")
+    }
+
+    fn impose_source(&mut self, image: ImageSource, what: &str) -> Result<()> {
         if !self.has_uvs() {
-            bail!("the mesh has no UVs, so {} cannot be put on it", path.display());
+            bail!("the mesh has no UVs, so {what} cannot be put on it");
         }
         if !self.moves.additions.is_empty() {
             bail!("a repair has added a texture; save the mesh before another is put on it");
         }
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
         let source = self.sources.len();
-        self.sources.push(ImageSource::find(&name, &[files::folder_of(path)], self.beyond_unit()));
+        self.sources.push(image);
         self.imposed = Some(source);
         // Each material keeps its own placement; one without a base colour gets the plain one.
         for map in self.maps.iter_mut().filter(|map| map.slot == BASE_COLOR) {
