@@ -2,6 +2,9 @@
 
 #[path = "gltf_compressed.rs"]
 mod compressed;
+#[cfg(feature = "ktx2")]
+#[path = "gltf_ktx2.rs"]
+mod ktx2;
 
 use crate::gltf_files::*;
 use crate::support::*;

@@ -183,12 +183,12 @@ fn webp_stays_only_where_its_extension_names_it() {
 }
 
 #[test]
-fn ktx2_is_refused_by_name() {
+fn a_ktx2_without_texels_is_refused_by_name() {
     let mut gltf = Gltf::textured(json!({"bufferView": 3, "mimeType": "image/ktx2"}));
     gltf.view(b"\xabKTX 20\xbb\r\n\x1a\n");
     gltf.root["textures"][0] = json!({"extensions": {"KHR_texture_basisu": {"source": 0}}});
     let message = gltf.folder().refuse("filter m.glb -o new.glb --dilate 1", "KTX2");
-    assert_has(&message, "ktxdecompress");
+    assert_has(&message, if cfg!(feature = "ktx2") { "cut short" } else { "feature 'ktx2'" });
 }
 
 #[test]

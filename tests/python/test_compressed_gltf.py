@@ -1,4 +1,4 @@
-"""Draco and meshopt are read as their reference decoders read them, which reopen our output.
+"""Draco, meshopt and KTX2 are read as by their reference decoders, which reopen our output.
 
 Needs `morphomesh` on PATH, and `npm install` to have run in `tests/gltf-validator`.
 """
@@ -10,6 +10,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 TOOLS = Path(__file__).parents[1] / "gltf-validator"
 
@@ -24,6 +25,7 @@ MESHOPT = [
     "meshopt-strip.glb",
     "meshopt-fallback.gltf",
 ]
+KTX2 = ["ktx2-etc1s.glb", "ktx2-etc1s-alpha.glb", "ktx2-uastc.gltf", "ktx2-zstd.glb"]
 JOBS = {
     "texture": "filter --texture base-color --dilate 1",
     "colors": "filter --attribute COLOR_0 --dilate 1",
@@ -175,3 +177,26 @@ def test_in_place(inputs, outputs, tmp_path, name):
     run(f"{JOBS['colors']} --in-place", path, path)
     node("decompress.mjs", path)
     assert contents(plain(path)) == contents(plain(outputs[name, "colors"][0]))
+
+
+@pytest.mark.parametrize("name", KTX2)
+def test_ktx2_has_the_texels_of_the_reference(inputs, tmp_path, name):
+    run("filter --texture base-color --dilate 0", inputs / name, tmp_path / "texels.png")
+    texels = Image.open(tmp_path / "texels.png").convert("RGBA").tobytes()
+    assert texels == (inputs / f"{name}.0.rgba").read_bytes()
+
+
+def test_a_ktx2_stays_until_it_changes_and_the_model_stays_valid(inputs, tmp_path):
+    written = []
+    for name, extension in zip(KTX2, ["glb", "gltf", "glb", "gltf"], strict=True):
+        for job in "colors", "texture":
+            written.append(tmp_path / f"{job}-{name}.{extension}")
+            printed = run(JOBS[job], inputs / name, written[-1])
+            root, _ = load(written[-1])
+            stays = job == "colors"
+            assert root["images"][0]["mimeType"] == ("image/ktx2" if stays else "image/png")
+            assert ("basisu" in json.dumps(root)) == stays != ("KTX2" in printed)
+    assert json.loads(node("validate.js", *written)) == [[]] * len(written)
+    node("decompress.mjs", *written)
+    for name, output in zip(KTX2, written[::2], strict=True):
+        assert contents(plain(output))[0] == contents(plain(inputs / name))[0]

@@ -67,6 +67,17 @@ impl Origin {
         foreign_extension(&self.head())
     }
 
+    /// KTX2 is read but not written, so it has no [`Origin::format`].
+    pub fn is_ktx2(&self) -> bool {
+        self.foreign_extension() == Some("ktx2")
+    }
+
+    /// Whether it is of a kind whose pixels are read.
+    pub fn is_readable(&self) -> bool {
+        let unlimited = Limits { pixels: u64::MAX, ..Limits::default() };
+        self.format().is_some() || (self.is_ktx2() && self.open(unlimited).is_ok())
+    }
+
     pub fn bytes(&self) -> Result<Cow<'_, [u8]>> {
         match self {
             Self::File(path) => files::read(path).map(Cow::Owned),
@@ -79,6 +90,13 @@ impl Origin {
     pub fn open(&self, limits: Limits) -> Result<RowReader<'_>> {
         let reading = Reading { limits, as_texture: true, as_volume: false };
         let reader = match self {
+            #[cfg(feature = "ktx2")]
+            _ if self.is_ktx2() => super::ktx2::open(self.bytes()?, limits)?,
+            #[cfg(not(feature = "ktx2"))]
+            _ if self.is_ktx2() => bail!(
+                "it is a KTX2 image, and this build lacks the feature 'ktx2'; \
+                 build with it, or convert the textures with `gltf-transform ktxdecompress`"
+            ),
             Self::File(path) => RowReader::open(path, reading)?,
             Self::Embedded(bytes) => RowReader::from_bytes(bytes, reading)?,
             Self::Missing(why) => bail!("it is missing: {why}"),

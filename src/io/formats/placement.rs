@@ -30,6 +30,7 @@ impl Texturing {
 
     /// The format that an image source is written in; `None` if it is missing or of no format that
     /// is read. A changed JPEG becomes a PNG, since compressing it again would bring noise back.
+    /// So does a changed KTX2. An unchanged one has no format, and is copied.
     pub(super) fn output_format(
         &self,
         source: usize,
@@ -37,7 +38,9 @@ impl Texturing {
         target: &Target,
     ) -> Option<ImageFormat> {
         use ImageFormat::{Jpeg, Png, Webp};
-        let own = self.sources[source].tiles[0].origin.format()?;
+        let origin = &self.sources[source].tiles[0].origin;
+        let is_new = is_changed(source, changed) || self.imposed == Some(source);
+        let own = origin.format().or_else(|| (is_new && origin.is_readable()).then_some(Png))?;
         let usual = if own == Jpeg { Png } else { own };
         let format = match is_changed(source, changed) {
             true => target.texture_format.unwrap_or(usual),
@@ -57,6 +60,11 @@ impl Texturing {
         for (id, raster) in changed {
             let Some(format) = self.output_format(id.source, changed, target) else { continue };
             let (lost, kind) = (raster.losses(format).join(", "), format.extension());
+            if self.origin(*id).is_ktx2() {
+                let name = self.describe(*id);
+                let how = format!("is written as a .{kind} file, without mip levels");
+                target.notes.push(format!("the changed KTX2 texture {name} {how}"));
+            }
             if !lost.is_empty() {
                 let name = self.describe(*id);
                 target.notes.push(format!("as a .{kind} file, the texture {name} loses {lost}"));

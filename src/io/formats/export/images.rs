@@ -39,6 +39,8 @@ impl<'a> Images<'a> {
             Entry::Vacant(slot) => slot,
         };
         let format = match texturing.output_format(id.source, &changes.images, target) {
+            // Few programs read KTX2. One that cannot be decoded is left behind.
+            None if texturing.origin(id).is_ktx2() && is_sound(texturing, id) => ImageFormat::Png,
             None => return Ok(None),
             // Few programs read it.
             Some(ImageFormat::Webp) => ImageFormat::Png,
@@ -57,4 +59,8 @@ impl<'a> Images<'a> {
         self.encoded.push(Image { name: file, format, bytes });
         Ok(Some(*slot.insert(self.encoded.len() - 1)))
     }
+}
+
+fn is_sound(texturing: &Texturing, id: ImageId) -> bool {
+    texturing.open(id, Limits::default()).and_then(|mut reader| reader.read(1)).is_ok()
 }

@@ -4,6 +4,7 @@ use super::json::{self, items};
 use crate::error::{Result, bail};
 use serde_json::Value;
 
+pub(super) const BASISU: &str = "KHR_texture_basisu";
 pub(super) const DRACO: &str = "KHR_draco_mesh_compression";
 pub(super) const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 

@@ -3,10 +3,10 @@
 use super::accessor::AccessorType;
 use super::codecs::{self, DRACO};
 use super::json::{self, entry, index, items, members, whole};
-use super::{Container, TRIANGLES, guard};
+use super::{Container, TRIANGLES};
 use crate::error::{Error, Result, bail};
 use crate::field::Scalar;
-use crate::io::formats::{Limits, text};
+use crate::io::formats::{Limits, guard, text};
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointIndex};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};

@@ -8,7 +8,7 @@ use serde_json::Value;
 use std::collections::BTreeSet;
 
 /// Extensions that are worked into the mesh and its textures, or that are named in other words.
-const APPLIED: [&str; 8] = [
+const APPLIED: [&str; 9] = [
     "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
@@ -16,18 +16,18 @@ const APPLIED: [&str; 8] = [
     "KHR_draco_mesh_compression",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
 ];
 
 /// How the names of extensions start that leave the meaning of the mesh's values as it is.
-const HARMLESS: [&str; 8] = [
+const HARMLESS: [&str; 7] = [
     "EXT_lights_",
     "EXT_texture_",
     "KHR_animation_pointer",
     "KHR_lights_",
     "KHR_materials_",
     "KHR_techniques_webgl",
-    "KHR_texture_basisu",
     "MSFT_texture_dds",
 ];
 

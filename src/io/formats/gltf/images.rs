@@ -1,6 +1,7 @@
 //! Writes changed images into a glTF, and whatever other images it needs in its new place.
 
-use super::json::{self, entry, index, members};
+use super::codecs::{self, BASISU};
+use super::json::{self, entry, index, items, members};
 use super::materials::first_twins;
 use super::{Container, GltfFile, SPECULAR_GLOSSINESS, media_type, uri};
 use crate::error::Result;
@@ -87,6 +88,7 @@ impl GltfFile {
         }
         container.replace_views(&embedder.replaced);
         let is_changed = |source| firsts.get(source).is_some_and(|it| changed.contains(it));
+        name_former_ktx2_plainly(&mut container.root, is_changed);
         drop_stale_alternatives(&mut container.root, is_changed, target);
         let materials = container.add_materials(texturing, &added, &firsts);
         if let Some(source) = texturing.imposed {
@@ -187,6 +189,23 @@ pub(super) fn set_base_color(root: &mut Value, material: usize, source: usize) {
         }
         Some(twin) => twin["diffuseTexture"] = usage,
         None => {}
+    }
+}
+
+/// A changed KTX2 has become an image of core glTF, which its extension must not name.
+fn name_former_ktx2_plainly(root: &mut Value, is_changed: impl Fn(usize) -> bool) {
+    let mut any = false;
+    for texture in json::items_mut(root, "textures") {
+        let changed = |holder: &Value| index(&holder["source"]).filter(|&it| is_changed(it));
+        let both = [&*texture, &texture["extensions"][BASISU]].map(changed);
+        if let [None, Some(source)] = both {
+            texture["source"] = source.into();
+            codecs::remove_from(texture, BASISU);
+            any = true;
+        }
+    }
+    if any && items(&root["textures"]).iter().all(|it| it["extensions"][BASISU].is_null()) {
+        codecs::unlist(root, BASISU);
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::container::MOST_REPEATS;
 use super::json::{items, whole};
-use super::{Container, codecs, guard};
+use super::{Container, codecs};
 use crate::error::{Error, Result, bail};
-use crate::io::formats::{Limits, text};
+use crate::io::formats::{Limits, guard, text};
 use meshoptimizer_rs::{Workspace, codec};
 use serde_json::Value;
 

@@ -14,8 +14,6 @@ mod draco;
 mod extras;
 mod file;
 mod glb;
-#[cfg(any(feature = "draco", feature = "meshopt"))]
-mod guard;
 mod images;
 mod json;
 mod materials;
