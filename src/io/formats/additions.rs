@@ -51,7 +51,7 @@ impl Texturing {
     }
 
     fn is_readable(&self, map: &Map) -> bool {
-        self.origin(ImageId { source: map.source, tile: 0 }).format().is_some()
+        self.origin(ImageId { source: map.source, tile: 0 }).is_readable()
     }
 
     /// Adds a material that no face has yet, with the bytes of its `images`.

@@ -12,9 +12,13 @@ mod export;
 pub(crate) mod files;
 mod gifti;
 mod gltf;
+#[cfg(any(feature = "draco", feature = "ktx2", feature = "meshopt"))]
+mod guard;
 mod image_source;
 pub(crate) mod images;
 pub(crate) mod journal;
+#[cfg(feature = "ktx2")]
+mod ktx2;
 mod limits;
 mod maps;
 mod model;

@@ -13,6 +13,15 @@ const CODEC: &str = "meshopt";
 /// At best, two bits stand for one byte of each of 256 vertices.
 const MOST_BYTES_A_BYTE: usize = 1024;
 
+/// Fills its first argument with so many elements of so many bytes, from a stream.
+type Decoder = fn(
+    &mut [u8],
+    usize,
+    usize,
+    &[u8],
+    &mut Workspace,
+) -> std::result::Result<(), meshoptimizer_rs::Error>;
+
 impl Container {
     pub(super) fn decode_meshopt(mut self, limits: Limits) -> Result<Self> {
         let mut room = self.byte_count().saturating_mul(MOST_REPEATS);
@@ -40,13 +49,12 @@ fn decode(source: &[u8], settings: &Value, limits: Limits) -> Result<Vec<u8>> {
         let name = text::quote(settings[key].as_str().unwrap_or_default().as_bytes());
         bail!("the meshopt {key} {name} is not known; export the file without compression")
     };
-    let (decode, elements): (fn(&mut [u8], usize, usize, &[u8], &mut Workspace) -> _, _) =
-        match settings["mode"].as_str() {
-            Some("ATTRIBUTES") => (codec::decode_vertex_buffer_into, count),
-            Some("TRIANGLES") => (codec::decode_index_buffer_into, count / 3),
-            Some("INDICES") => (codec::decode_index_sequence_into, count / 3),
-            _ => return unknown("mode"),
-        };
+    let (decode, elements): (Decoder, _) = match settings["mode"].as_str() {
+        Some("ATTRIBUTES") => (codec::decode_vertex_buffer_into, count),
+        Some("TRIANGLES") => (codec::decode_index_buffer_into, count / 3),
+        Some("INDICES") => (codec::decode_index_sequence_into, count / 3),
+        _ => return unknown("mode"),
+    };
     let filter: fn(&mut [u8], usize, usize, &mut Workspace) -> _ = match settings["filter"].as_str()
     {
         None | Some("NONE") => |_, _, _, _| Ok(()),

@@ -35,14 +35,24 @@ impl<'a> RowReader<'a> {
         Self::new(Box::new(Cursor::new(bytes)), bytes.len() as u64, reading, false)
     }
 
+    /// An image whose interleaved pixels `decode` gives all at once, when the first is needed.
+    #[cfg(feature = "ktx2")]
+    pub fn of_decoder(
+        header: Header,
+        decode: impl FnOnce() -> Result<Vec<u8>> + Send + 'a,
+    ) -> Self {
+        let Opened { header, rows, working_bytes } = super::codec::Decoded::opened(header, decode);
+        Self { header, working_bytes, rows }
+    }
+
     fn new(mut input: Input<'a>, len: u64, reading: Reading, in_slices: bool) -> Result<Self> {
         let head = input.fill_buf().map_err(damaged)?;
         let Opened { header, rows, working_bytes } = match ImageFormat::sniff(head) {
             Some(format) => (format.row().open)(input, len, reading, in_slices)?,
             None => match foreign_extension(head).map(str::to_uppercase).as_deref() {
                 Some("KTX2") => bail!(
-                    "KTX2 textures are not read; \
-                     convert them to PNG, as `gltf-transform ktxdecompress` does"
+                    "a KTX2 image is only read as the texture of a mesh; \
+                     convert it to PNG, as `ktx extract` does"
                 ),
                 Some(other) => bail!("{other} images are not read; convert it to PNG or TIFF"),
                 None => {
