@@ -185,10 +185,13 @@ fn widest(a: Encoding, b: Encoding) -> Encoding {
     if a == b {
         return a;
     }
+    let is_linear = a.is_linear && b.is_linear;
     let scalar = match (a.scalar, b.scalar) {
+        (Scalar::F32, Scalar::F32) if is_linear => Scalar::F32,
         (Scalar::U8, Scalar::U8) => Scalar::U8,
         (Scalar::U8 | Scalar::U16, Scalar::U8 | Scalar::U16) => Scalar::U16,
         _ => Scalar::F64,
     };
-    Encoding::color(scalar, a.tones().max(b.tones()) + usize::from(a.has_alpha() || b.has_alpha()))
+    let channels = a.tones().max(b.tones()) + usize::from(a.has_alpha() || b.has_alpha());
+    Encoding { is_linear, ..Encoding::color(scalar, channels) }
 }

@@ -210,3 +210,32 @@ def test_what_is_not_read_is_refused_with_its_cause(command, tmp_path):
     assert "--memory is too small" in refusal(source, "--memory", "10K")
     source.write_bytes(source.read_bytes()[:-9])
     assert "cut short or damaged" in refusal(source)
+
+
+def test_a_normal_map_is_no_light(command, tmp_path):
+    normals = {name: np.abs(it) / 6 for name, it in light().items()}
+    write(tmp_path / "texture_1001.exr", normals)
+    model = square(tmp_path, "obj", keyword="norm")
+    command("filter", model, "-o", tmp_path / "n.glb", "--texture", "normal", "--dilate", 0)
+    image = trimesh.load_mesh(tmp_path / "n.glb").visual.material.normalTexture
+    np.testing.assert_allclose(np.array(image), 255 * stacked(normals).astype(float), atol=1)
+
+
+def test_tiles_of_halves_and_of_floats_keep_their_bits(command, tmp_path):
+    tiles = {1001: light(), 1002: light(dtype=np.float32)}
+    tiles[1002]["R"][0, 0] = np.nan
+    model = square(tmp_path, "obj")
+    second = "v 5 0 0\nv 6 0 0\nv 6 1 0\nv 5 1 0\nvt 2 0\nvt 2 1\nf 5/2 6/5 7/6 8/3\n"
+    model.write_text(model.read_text() + second)
+    mask = np.zeros((HEIGHT, WIDTH), bool)
+    mask[20, 20] = True
+    for number, channels in tiles.items():
+        write(
+            tmp_path / f"texture_{number}.exr",
+            {k: np.where(mask, 77, it) for k, it in channels.items()},
+        )
+    command("filter", model, "-o", tmp_path / "n.obj", "--inpaint", 77)
+    for number, channels in tiles.items():
+        new = read(tmp_path / f"n_texture.{number}.exr")[1]
+        assert new["G"][20, 20] < 6
+        assert_same_bits(*({k: it[~mask] for k, it in each.items()} for each in (new, channels)))

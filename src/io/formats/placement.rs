@@ -24,7 +24,7 @@ impl Texturing {
         } else if origin.format() == Some(format) {
             return origin.bytes();
         }
-        let raster = origin.open(Limits::default()).and_then(|reader| reader.into_raster());
+        let raster = self.open(id, Limits::default())?.into_raster();
         Ok(raster.map_err(|error| self.blame(id, error))?.to_bytes(format)?.into())
     }
 

@@ -327,8 +327,22 @@ impl Texturing {
     pub fn open(&self, id: ImageId, limits: Limits) -> Result<RowReader<'_>> {
         match self.origin(id) {
             Origin::Missing(why) => bail!("the texture '{}' is missing: {why}", self.describe(id)),
-            origin => origin.open(limits).map_err(|error| self.blame(id, error)),
+            origin => {
+                let mut reader = origin.open(limits).map_err(|error| self.blame(id, error))?;
+                reader.header.encoding.is_linear &= !self.holds_no_color(id.source);
+                Ok(reader)
+            }
         }
+    }
+
+    /// Whether an image source is only used for normals, roughness and the like. Such numbers are
+    /// no light, and must not be converted to sRGB.
+    fn holds_no_color(&self, source: usize) -> bool {
+        let is_color = |slot: &str| {
+            slot.ends_with("color") || ["ambient", "specular", "emissive"].contains(&slot)
+        };
+        let mut maps = self.maps.iter().filter(|map| map.source == source).peekable();
+        maps.peek().is_some() && maps.all(|map| !is_color(&map.slot))
     }
 
     /// Names the image in an error.
