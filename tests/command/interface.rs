@@ -64,7 +64,7 @@ fn wrong_usage_has_status_two_whatever_the_input() {
         ("filter in.ply -o out.ply --asf 1 --preview p.ply", ".png"),
         ("filter in.ply -o out.ply --asf 1 --format obj", "folder"),
         ("filter in.ply -o out.ply --asf 1 --memory 2X", "256M"),
-        ("filter in.ply -o out.stl --asf 1", "ply, obj"),
+        ("filter in.ply -o out.fbx --asf 1", "ply, obj"),
         ("distance in.ply -o out.csv", "ply, obj"),
         ("distance in.ply -o out.ply --from here", "x,y,z"),
         ("distance in.ply -o out.ply --weights w --metric surface", "--metric edges"),
