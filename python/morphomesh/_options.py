@@ -25,8 +25,9 @@ class CommonOptions(TypedDict, total=False):
     invert: bool
     background: float | str | None
     channel: int | str | Sequence[int | str] | None
-    graph: Literal["auto", "corner", "vertex", "face", "texel", "grid"] | None
+    graph: Literal["auto", "corner", "vertex", "face", "texel", "grid", "points"] | None
     adjacency: int | None
+    neighbors: int | None
     metric: Literal["steps", "edges", "surface"] | None
     threads: int | None
 

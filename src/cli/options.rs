@@ -78,6 +78,10 @@ pub(super) struct DataArgs {
     #[arg(long, value_name = "N", help_heading = "Graph")]
     adjacency: Option<Adjacency>,
 
+    /// Link each point of a point cloud to this many nearest [default: 8]
+    #[arg(long, value_name = "K", alias = "neighbours", help_heading = "Graph")]
+    neighbors: Option<usize>,
+
     /// Vertices this close are one point [default: only equal positions]
     #[arg(long, value_name = "DISTANCE|none", help_heading = "Graph")]
     weld: Option<Weld>,
@@ -170,6 +174,7 @@ impl DataArgs {
             graph: GraphOptions {
                 kind: self.graph,
                 adjacency,
+                neighbors: self.neighbors,
                 weld: self.weld.unwrap_or_default(),
                 metric,
             },

@@ -1,6 +1,6 @@
 //! Which graph a user wants, and how it is measured.
 
-use crate::error::Error;
+use crate::error::{Error, Result, misuse};
 use crate::graph::Adjacency;
 use crate::surface::Weld;
 use crate::words::unknown;
@@ -55,15 +55,28 @@ impl Metric {
     }
 }
 
+/// More links than this cost much memory, and reach through thin walls.
+const MOST_NEIGHBORS: usize = 256;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct GraphOptions {
     pub kind: GraphKind,
     pub adjacency: Option<Adjacency>,
+    /// How many nearest each point of the points graph is linked to.
+    pub neighbors: Option<usize>,
     pub weld: Weld,
     pub metric: Option<Metric>,
 }
 
 impl GraphOptions {
+    /// Refuses what is wrong whatever the input.
+    pub fn check(&self) -> Result<()> {
+        if let Some(count) = self.neighbors.filter(|it| !(1..=MOST_NEIGHBORS).contains(it)) {
+            misuse!("`neighbors` is a number from 1 to {MOST_NEIGHBORS}, not {count}");
+        }
+        Ok(())
+    }
+
     /// Whether an array whose last axis could be channels is a volume.
     pub fn asks_for_volume(&self) -> bool {
         self.adjacency.is_some_and(|adjacency| !adjacency.is_planar())

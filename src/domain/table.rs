@@ -48,6 +48,9 @@ impl Domain {
             let kind = options.kind.name();
             bail!("an image has no {kind} graph; it uses the grid, with `adjacency`");
         }
+        if options.neighbors.is_some() {
+            bail!("`neighbors` is for point clouds; a pixel's are chosen with `adjacency`");
+        }
         let [width, height, depth] = shape;
         let grid = Grid::volume(width, height, depth, options.adjacency.unwrap_or(Adjacency::Six))?;
         let domain = Self::new(AnyGraph::Grid(grid).into(), Arc::new(Pixels(shape)));
@@ -62,6 +65,13 @@ impl Domain {
         options: &GraphOptions,
     ) -> Result<Self> {
         let kind = choose_graph(&mesh, attribute, options)?;
+        if options.neighbors.is_some() && kind != GraphKind::Points {
+            bail!(
+                "`neighbors` is for point clouds, and this is the {} graph; \
+                 leave it out, or add `graph points`",
+                kind.name()
+            );
+        }
         let has_faces = mesh.surface.mesh().face_count() > 0;
         let base = GRAPHS.iter().find(|(own, _)| *own == kind).map(|&(_, base)| base);
         let domain = match (base, mesh.layout.clone()) {
@@ -70,7 +80,7 @@ impl Domain {
                 Self::new(texels.stitched.graph.clone(), Arc::new(texels))
             }
             (Some(Base::Cloud), _) => {
-                let points = Points::new(mesh, NEIGHBORS)?;
+                let points = Points::new(mesh, options.neighbors.unwrap_or(NEIGHBORS))?;
                 Self::new(points.cloud.graph.clone(), Arc::new(points))
             }
             (Some(Base::Mesh(part)), _) if has_faces || kind == GraphKind::Vertex => {

@@ -61,8 +61,8 @@ pub(super) fn choose(
     }
     let candidates: Vec<usize> = painted(model).map(|(index, _)| index).collect();
     let can_do_without = match need {
-        // No choice would help a point cloud, so none is offered.
-        _ if model.contents.mesh.face_count() == 0 && model.contents.wires.is_empty() => true,
+        // No choice would help a file without vertices, so none is offered.
+        _ if model.contents.mesh.positions().is_empty() => true,
         Need::Required => false,
         Need::IfAny => candidates.is_empty() || selection.weights.is_some(),
         Need::Optional => true,

@@ -91,6 +91,8 @@ impl Selection {
         graph(kind: GraphKind) => graph.kind = kind;
         /// The neighbours of a pixel or a voxel.
         adjacency(adjacency: Adjacency) => graph.adjacency = Some(adjacency);
+        /// How many nearest each point of a point cloud is linked to; by default 8.
+        neighbors(count: usize) => graph.neighbors = Some(count);
         /// Which vertices count as one point.
         weld(weld: Weld) => graph.weld = weld;
         /// How lengths and distances are measured.
@@ -110,6 +112,7 @@ impl Selection {
         if self.weights.is_some() && self.graph.metric.is_some_and(|it| it != Metric::Edges) {
             misuse!("`weights` are summed along edges, so they only go with `metric edges`");
         }
+        self.graph.check()?;
         self.values.check()
     }
 

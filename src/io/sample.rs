@@ -5,7 +5,7 @@ use super::formats::{Attribute, BASE_COLOR, Model};
 use super::slot::Slot;
 use super::{Body, Document, Need, Selection};
 use crate::domain::{Data, Domain, GraphKind, Location, WeldedMesh};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::field::{Field, Site, ValueOptions};
 use crate::graph::VertexSet;
 use crate::layer::Layer;
@@ -32,13 +32,6 @@ impl Document {
         watch: &mut Stopwatch,
     ) -> Result<Layer> {
         let (domain, data) = self.domain_for(selection, need, watch)?;
-        if domain
-            .embedding
-            .mesh()
-            .is_some_and(|it| it.is_point_cloud() && it.surface.point_count() > 0)
-        {
-            bail!("{POINT_CLOUD}");
-        }
         self.sample(&domain, data, selection, watch)
     }
 
@@ -66,9 +59,6 @@ impl Document {
             }
             (found, _) => found?,
         };
-        if domain.embedding.mesh().is_some_and(WeldedMesh::is_point_cloud) {
-            self.note([POINT_CLOUD.into()]);
-        }
         self.sample(&domain, data, selection, watch)
     }
 
@@ -246,9 +236,6 @@ impl Document {
             .cloned()
     }
 }
-
-const POINT_CLOUD: &str = "this is a point cloud, or Gaussian splats: it has no faces or edges to \
-                           join its points; mesh it first";
 
 pub(super) fn welded(model: &Model, selection: &Selection, slot: Option<&Slot>) -> Arc<WeldedMesh> {
     Arc::new(WeldedMesh {

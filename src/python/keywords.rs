@@ -73,6 +73,7 @@ const KEYWORDS: &[(&str, Setter)] = keywords! { |it, value|
     "max_pixels" => it.request.open.limits.pixels = parse(value)?;
     "memory" => it.request.memory = Some(memory(text(value)?).map_err(Error::usage)?);
     "metric" => it.request.selection.graph.metric = Some(parse(value)?);
+    "neighbors" => it.request.selection.graph.neighbors = Some(parse(value)?);
     "padding" => it.request.store.padding = Some(padding(text(value)?).map_err(Error::usage)?);
     "paint" => it.paint = parse(value)?;
     "place" => it.stops.push(parse(value)?);

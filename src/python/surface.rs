@@ -29,6 +29,7 @@ pub(super) struct Surface {
 struct Built {
     /// The size of the texture that is the data, if one is.
     texture: Option<[usize; 2]>,
+    neighbors: Option<usize>,
     domain: Domain,
 }
 
@@ -139,7 +140,10 @@ impl Surface {
             (asked, _) => asked,
         };
         let mut built = self.built.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_it = |it: &&Built| it.texture == texture && it.domain.embedding.kind() == kind;
+        let is_it = |it: &&Built| {
+            (it.texture, it.neighbors, it.domain.embedding.kind())
+                == (texture, options.neighbors, kind)
+        };
         // No kept graph has an adjacency, so the table of graphs must answer for one.
         if let Some(found) = built.iter().find(is_it).filter(|_| options.adjacency.is_none()) {
             return Ok(found.domain.clone().measured_by(options.metric));
@@ -147,7 +151,7 @@ impl Surface {
         let mesh = texture.map_or_else(|| Ok(self.welded.clone()), |size| self.textured(size))?;
         let domain = Domain::of_mesh(mesh, None, options)?;
         built.retain(|it| texture.is_none() || it.texture.is_none() || it.texture == texture);
-        built.push(Built { texture, domain: domain.clone() });
+        built.push(Built { texture, neighbors: options.neighbors, domain: domain.clone() });
         Ok(domain)
     }
 

@@ -42,12 +42,12 @@ fn a_broken_file_is_named_by_every_command() {
 fn a_file_without_usable_data_says_what_it_lacks() {
     let folder = Folder::new();
     folder.write("bare.ply", Ply::quads(2, 2).bytes());
-    folder.write("cloud.ply", Ply::graph(3, &[]).with_grays("vertex", &[0.0, 9.0, 0.0]).bytes());
+    folder.write("cloud.ply", Ply::graph(3, &[]).bytes());
     let filter = |input: &str| folder.fails(1, &format!("filter {input} -o out.ply --asf 1"));
     assert_says(&filter("bare.ply"), &["bare.ply", "no usable data"]);
-    assert_says(&filter("cloud.ply"), &["point cloud", "no faces or edges"]);
+    assert_says(&filter("cloud.ply"), &["cloud.ply", "no usable data"]);
     assert_eq!(folder.ok("info bare.ply")["graph"]["edges"], 4);
-    assert_says(&folder.ok("info cloud.ply")["notes"].to_string(), &["point cloud"]);
+    assert_eq!(folder.ok("info cloud.ply")["graph"]["edges"], 3);
 }
 
 #[test]

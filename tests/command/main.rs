@@ -25,6 +25,7 @@ mod main_job;
 mod out_of_core;
 mod path;
 mod pictures;
+mod points;
 #[cfg(unix)]
 mod recovery;
 mod regions;

@@ -69,8 +69,13 @@ fn a_change_that_a_texture_cannot_hold_is_not_reported() {
 }
 
 #[test]
-fn splats_get_one_message() {
-    let message = Folder::with_case("splat-message").fails(1, "filter in.ply -o out.ply --open 1");
-    assert_says(&message, &["point cloud"]);
-    assert!(!message.contains("--attribute"));
+fn splats_say_where_their_colour_is() {
+    let folder = Folder::with_case("splat-message");
+    let message = folder.fails(1, "filter in.ply -o out.ply --open 1");
+    assert_says(
+        &message,
+        &["Gaussian splats", "point cloud", "colour is in f_dc_0", "--attribute"],
+    );
+    let chosen = notes(&folder, "filter in.ply -o out.ply --open 1 --attribute f_dc_1");
+    assert_says(&chosen, &["Gaussian splats"]);
 }

@@ -170,13 +170,13 @@ fn an_empty_edge_element_before_all_others_gains_rows() {
 }
 
 #[test]
-fn vertices_and_edges_alone_are_a_graph_and_vertices_alone_are_not() {
+fn vertices_and_edges_alone_are_a_graph_and_vertices_alone_a_cloud() {
     let faces = "element face 2\nproperty list uchar int vertex_indices\n";
     let edges = "element edge 2\nproperty int vertex1\nproperty int vertex2\n";
     let graph = edited(PLY, &[(faces, edges), ("3 0 1 2\n3 0 2 3\n", "3 1\n0 2\n")]);
     assert_eq!(Folder::with("m.ply", graph).paint("m.ply --dilate 1"), ".#.#");
     let cloud = edited(PLY, &[(faces, ""), ("3 0 1 2\n3 0 2 3\n", "")]);
-    Folder::with("m.ply", cloud).refuse("filter m.ply -o new.ply --dilate 1", "no faces or edges");
+    assert_eq!(Folder::with("m.ply", cloud).paint("m.ply --dilate 1"), "####");
 }
 
 #[test]

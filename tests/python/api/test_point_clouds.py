@@ -63,3 +63,12 @@ def test_copies_of_a_point_are_one_unless_nothing_is_welded():
     welded = morphomesh.filter(values, "dilate 0", points=points, report=report)
     assert (welded.tolist(), report["welded_copies"]) == ([1, 1, 4], 1)
     assert morphomesh.Surface(points, weld=None).filter(values, "dilate 1").tolist() == [9, 9, 9]
+
+
+def test_a_surface_keeps_a_graph_for_each_number_of_neighbors():
+    cloud = morphomesh.Surface(POINTS)
+    for neighbors in (5, 12, 5):
+        found = cloud.distance(sources=0, metric="edges", neighbors=neighbors)
+        np.testing.assert_allclose(found, scipy_distances(neighbors), rtol=1e-5)
+    with pytest.raises(ValueError, match="from 1 to 256"):
+        cloud.components(neighbors=0)
