@@ -1,7 +1,8 @@
 //! What all codecs share. Rows pass through them as interleaved, little-endian bytes.
 
 use super::Header;
-use crate::error::{Error, Result};
+pub(super) use super::damage::damaged;
+use crate::error::Result;
 use crate::field::Scalar;
 use crate::io::formats::Limits;
 use std::io::{self, BufRead, Cursor, Seek, Write};
@@ -39,11 +40,6 @@ pub(super) struct Opened<'a> {
 
 /// Gives the next so many rows to a writer.
 pub(super) type Pull<'a> = &'a mut dyn FnMut(usize) -> Result<Vec<u8>>;
-
-/// What a codec says about a file that it cannot read.
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::data(format_args!("the image is cut short or damaged ({})", cause.to_string().trim()))
-}
 
 type Decode<'a> = Box<dyn FnOnce() -> Result<Vec<u8>> + Send + 'a>;
 

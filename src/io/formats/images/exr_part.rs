@@ -1,6 +1,6 @@
 //! The header of one part of an EXR: its attributes, and the layout of pixels that they give.
 
-use super::codec::damaged;
+use super::damage::damaged;
 use crate::error::{Result, bail};
 use std::ops::Range;
 

@@ -1,6 +1,7 @@
 //! Images and volumes. Each codec reads and writes rows, so a file need not fit in memory.
 
 mod codec;
+mod damage;
 mod exr;
 mod exr_part;
 mod exr_style;
