@@ -124,3 +124,14 @@ fn a_budget_slices_large_images_and_lets_meshes_run_alone() {
     assert_eq!(folder.load("out/large.npy"), folder.array("filter large.npy --asf 1"));
     assert_eq!(folder.list("out"), ["a.ply", "large.npy"]);
 }
+
+#[test]
+fn a_folder_passes_over_shapes_without_data() {
+    let folder = Folder::new();
+    let triangle =
+        |color: &str| ["0 0 0", "1 0 0", "0 1 0"].map(|at| format!("{at}{color}\n")).concat();
+    folder.write("in/bare.off", format!("OFF\n3 1 0\n{}3 0 1 2\n", triangle("")));
+    folder.write("in/red.off", format!("COFF\n3 1 0\n{}3 0 1 2\n", triangle(" 255 0 0 255")));
+    folder.ok("filter in -o out --dilate 1");
+    assert_eq!(folder.list("out"), ["red.off"]);
+}

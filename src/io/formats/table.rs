@@ -28,6 +28,7 @@ static MESH_FORMATS: &[MeshRow] = &[
         attribute_name: str::to_owned,
         may_have_side_files: ply::may_name_textures,
         buffer_bytes: |_| 0,
+        is_often_bare: false,
     },
     MeshRow {
         extension: "obj",
@@ -46,6 +47,7 @@ static MESH_FORMATS: &[MeshRow] = &[
         attribute_name: str::to_owned,
         may_have_side_files: |_| true,
         buffer_bytes: |_| 0,
+        is_often_bare: false,
     },
     GLTF,
     MeshRow {
@@ -104,6 +106,7 @@ const STL: MeshRow = MeshRow {
     attribute_name: str::to_owned,
     may_have_side_files: |_| false,
     buffer_bytes: |_| 0,
+    is_often_bare: true,
 };
 
 const GLTF: MeshRow = MeshRow {
@@ -121,6 +124,7 @@ const GLTF: MeshRow = MeshRow {
     attribute_name: gltf::attribute_name,
     may_have_side_files: |_| true,
     buffer_bytes: |path| gltf::buffer_bytes(files::read(path).ok()),
+    is_often_bare: false,
 };
 
 /// Numbers and colours on vertices, and textures. Each row says how it differs.
@@ -163,6 +167,8 @@ pub(crate) struct MeshRow {
     pub(super) may_have_side_files: fn(&Path) -> bool,
     /// The bytes of geometry that a file keeps in other files, for estimates of memory.
     pub buffer_bytes: fn(&Path) -> u64,
+    /// Whether its files often hold a shape or values alone, which a folder's walk passes over.
+    pub is_often_bare: bool,
 }
 
 impl PartialEq for MeshRow {

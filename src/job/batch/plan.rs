@@ -2,7 +2,9 @@
 
 use super::{Item, Verdict, rounds};
 use crate::error::{Error, Result, bail, misuse};
-use crate::io::formats::{Claims, Format, Model, files, identity, side_stem};
+use crate::io::formats::{
+    Claims, Format, GiftiData, MeshFormat, Model, files, identity, side_stem,
+};
 use crate::job::{Request, is_done};
 use same_file::is_same_file;
 use std::collections::{BTreeMap, HashMap};
@@ -50,7 +52,7 @@ impl<'a> Batch<'a> {
         };
         for input in inputs {
             if input.is_dir() {
-                walk(input, folder)?.iter().for_each(|name| add(input.join(name), name));
+                walk(input, folder, request)?.iter().for_each(|name| add(input.join(name), name));
             } else {
                 add(input.clone(), input.file_name().unwrap_or_default().as_ref());
             }
@@ -153,7 +155,7 @@ fn spare_side_files(items: &mut [Item], request: &Request) {
 
 /// The paths from `folder` to the models in and below it, but not in `output`. If there is no
 /// model, those to the images: beside models they are textures.
-fn walk(folder: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
+fn walk(folder: &Path, output: Option<&Path>, request: &Request) -> Result<Vec<PathBuf>> {
     let is_output =
         |path: &Path| output.is_some_and(|out| is_same_file(out, path).unwrap_or(false));
     let (mut models, mut images) = (Vec::new(), Vec::new());
@@ -169,6 +171,7 @@ fn walk(folder: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
         })?;
         let name = entry.path().strip_prefix(folder).unwrap_or(entry.path()).to_owned();
         match Format::from_name(&name).filter(|_| !entry.file_type().is_dir()) {
+            Some(Format::Mesh(it)) if it.is_often_bare && is_bare(entry.path(), it, request) => {}
             Some(Format::Mesh(_)) => models.push(name),
             Some(Format::Image(_)) => images.push(name),
             None => {}
@@ -176,8 +179,19 @@ fn walk(folder: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
     }
     let mut found = if models.is_empty() { images } else { models };
     if found.is_empty() {
-        bail!("{} holds no model or image", folder.display());
+        bail!("{} holds no model or image to work on", folder.display());
     }
     found.sort();
     Ok(found)
+}
+
+/// Whether a file holds a shape without data, or values without a shape.
+fn is_bare(path: &Path, format: MeshFormat, request: &Request) -> bool {
+    let limits = request.open.limits;
+    match Model::read(path, format, limits) {
+        Ok(Model { contents, .. }) => {
+            !request.selection.names_data() && contents.attributes.iter().all(|it| it.is_geometry())
+        }
+        Err(_) => files::read(path).and_then(|bytes| GiftiData::read(bytes, limits)).is_ok(),
+    }
 }
