@@ -1,6 +1,7 @@
 //! Generates the models in `assets/`: `cargo run --example make_assets [FOLDER]`.
 
 mod files;
+mod labelled;
 mod scan;
 
 use fastrand::Rng;
@@ -17,6 +18,8 @@ fn main() -> Outcome {
     knot(&folder.join("knot-truth.ply"), 0.0)?;
     ring(&folder.join("ring.ply"))?;
     ball(&folder)?;
+    labelled::arch(&folder)?;
+    labelled::cortex(&folder)?;
     scan::write(&folder)?;
     flower(&folder.join("flower.png"))
 }

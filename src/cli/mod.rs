@@ -90,7 +90,7 @@ fn run_on_files(task: Task, files: Files, console: &Console) -> Result<()> {
     }
     let (input, progress) =
         (&files.inputs[0], |stage: &str, done: f64| console.progress(stage, done));
-    let output = files.output.as_ref().unwrap_or(input);
+    let output = files.output.as_deref().unwrap_or_else(|| request.replaced(input));
     if files.skip_existing && is_done(output) {
         request.check()?;
         console.skipped(input, output);

@@ -16,8 +16,9 @@ use strum::VariantNames;
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Data")]
 pub(super) struct ChoiceArgs {
-    /// color, a PLY property, COLOR_1, _LABEL...; vertex:, face: or edge: before it where ambiguous
-    #[arg(long, value_name = "NAME")]
+    /// color, a PLY property, COLOR_1, _LABEL..., or FILE[:KEY] with a list of values or another
+    /// mesh; vertex:, face:, corner: or edge: before it where ambiguous
+    #[arg(long, value_name = "NAME|FILE")]
     attribute: Option<String>,
 
     /// base-color, occlusion, emissive..., a list of them, all, or an image to use with the mesh's UVs

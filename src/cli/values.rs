@@ -1,8 +1,9 @@
 //! Parsers for the values of flags.
 
+use crate::io::ListFormat;
 use crate::io::formats::Format;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use std::path::Path;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 /// Parses one of `words`, which help and completions then know.
@@ -23,8 +24,9 @@ pub(super) fn positive(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn extension(text: &str) -> Result<String, String> {
     let bare = text.trim_start_matches('.');
-    match Format::from_name(Path::new(&format!("name.{bare}"))) {
-        Some(_) if bare.chars().all(char::is_alphanumeric) => Ok(bare.into()),
+    let name = PathBuf::from(format!("name.{bare}"));
+    match Format::from_name(&name).is_some() || ListFormat::from_name(&name).is_some() {
+        true if bare.chars().all(char::is_alphanumeric) => Ok(bare.into()),
         _ => Err(format!("use {}", Format::extensions())),
     }
 }

@@ -1,9 +1,10 @@
 //! Second inputs of a job: masks, markers and edge weights.
 
 use super::bare_faces::UNTEXTURED;
-use super::choose::{Choice, choose, find_attribute, loosely};
+use super::beside::Source;
+use super::choose::{find_attribute, loosely};
 use super::formats::{BASE_COLOR, Format, ImageFormat, slot_name};
-use super::{Body, Document, Need, Selection};
+use super::{Body, Document};
 use crate::domain::{Data, Domain, GraphKind, Layout, Location, Samples};
 use crate::error::{Result, bail};
 use crate::field::{COLOR, Channels, Encoding, Field, Site};
@@ -62,11 +63,13 @@ impl Document {
         if (setting, name) == ("inpaint", UNTEXTURED) {
             return self.untextured(domain);
         }
+        let source = Source::parse(name);
         if let Body::Model(model) = &self.body {
             let model = model.clone();
             // A model without colours of its own shows those of its texture.
             let slot = if loosely(name) == COLOR { BASE_COLOR.into() } else { slot_name(name) };
-            match (self.new_result(name), find_attribute(&model, name, setting, &mut Vec::new())) {
+            let stored = self.new_result(name).or_else(|| self.known_beside(name));
+            match (stored, find_attribute(&model, name, setting, &mut Vec::new())) {
                 (Some(stored), _) => return embedding.sample(&stored),
                 (_, Ok(index)) => {
                     return embedding.sample(&self.current(&model.contents.attributes[index]));
@@ -75,7 +78,9 @@ impl Document {
                     let slot = self.slot(&model, &slot)?;
                     return embedding.sample(&self.canvas(&model, &slot)?);
                 }
-                (_, Err(error)) if name != "alpha" && Format::from_name(path).is_none() => {
+                (_, Err(error))
+                    if name != "alpha" && source.is_none() && Format::from_name(path).is_none() =>
+                {
                     return Err(error);
                 }
                 _ => {}
@@ -86,6 +91,15 @@ impl Document {
         }
         if loosely(name) == COLOR {
             bail!("only a mesh has colours beside its data");
+        }
+        // The first bytes tell an image from a mesh, and an array may be an image too.
+        let source = match Format::of_file(path) {
+            Ok(Format::Image(_)) => None,
+            Ok(Format::Mesh(_)) => Some(Source { site: None, path, key: None }),
+            Err(_) => source,
+        };
+        if let Some(source) = source {
+            return self.samples_beside(source, domain);
         }
         self.inputs.push(path.into());
         self.file_input(path, domain).map_err(|error| error.in_file(path))
@@ -105,14 +119,11 @@ impl Document {
     }
 
     fn file_input(&self, path: &Path, domain: &Domain) -> Result<Samples> {
-        let data = Document::open_with(path, &self.options)?.data_alone()?;
-        let (Location::Pixels(shape), Some(mesh)) = (&data.location, domain.embedding.mesh())
-        else {
-            return match data.location {
-                Location::Mesh(_) => domain.sample_array(Arc::unwrap_or_clone(data.field)),
-                _ => domain.embedding.sample(&data),
-            };
+        let Body::Image(header, field) = Document::open_with(path, &self.options)?.body else {
+            bail!("it is no image")
         };
+        let (shape, data) = (&header.shape, Data::new("", Location::Pixels(header.shape), field));
+        let Some(mesh) = domain.embedding.mesh() else { return domain.embedding.sample(&data) };
         // An array with rows is an image, unless it has just a value for each element.
         if Format::from_name(path) == Some(Format::Image(ImageFormat::Npy)) {
             let rows = as_rows(&data.field, *shape, domain);
@@ -138,29 +149,6 @@ impl Document {
             ),
         };
         domain.embedding.sample(&Data::new("", Location::Texture(layout), canvas))
-    }
-
-    /// The pixels of an image, or the obvious attribute of a mesh, without any graph.
-    fn data_alone(mut self) -> Result<Data> {
-        match &mut self.body {
-            Body::Image(header, field) => {
-                Ok(Data::new("", Location::Pixels(header.shape), field.clone()))
-            }
-            Body::Model(model) => {
-                match choose(model, &Selection::default(), Need::Required, &mut self.notes)? {
-                    Choice::Attribute(index) => {
-                        let attribute = &model.contents.attributes[index];
-                        Ok(Data::new(
-                            &attribute.name,
-                            Location::Mesh(attribute.site),
-                            attribute.field.clone(),
-                        ))
-                    }
-                    Choice::Slot(_) => bail!("its data is a texture; name the image itself"),
-                    Choice::Nothing => bail!("it has no data"),
-                }
-            }
-        }
     }
 
     /// The edge property `name` as one weight for each edge of `domain`.

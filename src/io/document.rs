@@ -1,5 +1,6 @@
 //! A file in memory, with what has been stored into it.
 
+use super::beside::Beside;
 use super::formats::images::{Header, RowReader};
 use super::formats::{Format, MeshFormat, Model};
 use super::slot::Slot;
@@ -41,6 +42,8 @@ pub struct Document {
     /// The latest last.
     pub(super) changes: Vec<Change>,
     pub(super) edges: Option<EdgeChange>,
+    /// The data that was read from beside the mesh, each under the name that asked for it.
+    pub(super) beside: Vec<(String, Arc<Beside>)>,
     /// Further files that were read, and must not be replaced.
     pub(super) inputs: Vec<PathBuf>,
     pub(crate) notes: Vec<String>,
@@ -145,6 +148,7 @@ impl Document {
             selections: Vec::new(),
             changes,
             edges,
+            beside: Vec::new(),
             inputs,
             notes,
             is_first_scene_only,

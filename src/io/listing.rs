@@ -44,7 +44,7 @@ impl Entry {
 }
 
 impl Document {
-    /// Its attributes, those that were stored too, and then its textures.
+    /// Its attributes, those that were stored or read from beside it too, and then its textures.
     pub fn entries(&self) -> Vec<Entry> {
         let entry = |kind, name: String| Entry { kind, name };
         let Some(model) = self.model() else {
@@ -53,7 +53,8 @@ impl Document {
         let painted =
             model.contents.attributes.iter().filter(|it| !it.is_geometry()).map(full_name);
         let new = self.changes.iter().filter(|it| !it.is_data && it.stored.data.site().is_some());
-        let attributes = painted.chain(new.map(|it| it.stored.data.describe()));
+        let beside = self.beside.iter().map(|(_, it)| it.data.describe());
+        let attributes = painted.chain(beside).chain(new.map(|it| it.stored.data.describe()));
         let slots = model.contents.texturing.slots().into_iter();
         let textures = slots.map(|slot| entry(EntryKind::Texture, slot.into()));
         attributes.map(|name| entry(EntryKind::Attribute, name)).chain(textures).collect()

@@ -4,6 +4,7 @@
 mod added_textures;
 mod aux_inputs;
 mod bare_faces;
+mod beside;
 mod changes;
 mod choose;
 mod document;
@@ -15,6 +16,7 @@ mod new_texture;
 mod options;
 mod sample;
 mod save;
+mod side_data;
 mod slot;
 mod slot_lists;
 mod store;
@@ -23,10 +25,11 @@ mod trials;
 
 pub use crate::picture::Picture;
 pub use crate::render::{Shot, Up, View};
+pub(crate) use beside::{ListFormat, Source};
 pub(crate) use choose::Need;
 pub(crate) use document::Body;
 pub use document::Document;
 pub(crate) use image_output::{for_image, note_losses, picture_format};
 pub use listing::{Entry, EntryKind};
 pub use options::{OpenOptions, SaveOptions, Selection, StoreOptions, TextureFormat};
-pub(crate) use save::{commit, output_format, write_array};
+pub(crate) use save::{commit, output_format};

@@ -17,18 +17,22 @@ impl Document {
     /// that then chooses it.
     pub(super) fn with_new_texture(&mut self, selection: &Selection) -> Result<Option<Selection>> {
         let (Some(size @ [width, height]), Body::Model(model)) =
-            (selection.texture_size, &mut self.body)
+            (selection.texture_size, &self.body)
         else {
             return Ok(None);
         };
+        let mut model = model.clone();
         let texel_count = (width as u64).saturating_mul(height as u64);
         self.options.limits.check_pixels(texel_count)?;
         if texel_count == 0 {
             bail!("a texture of {width} by {height} has no texels");
         }
         let shown = Selection { graph: GraphOptions::default(), ..selection.clone() };
-        let choice = choose(model, &shown, Need::Optional, &mut self.notes)?;
-        let mut model = model.clone();
+        let beside = self.data_beside(&shown)?;
+        let choice = match beside {
+            Some(_) => Choice::Nothing,
+            None => choose(&mut model, &shown, Need::Optional, &mut self.notes)?,
+        };
         let chosen = Selection { attribute: None, texture_size: None, ..selection.clone() };
         let chosen = Some(chosen.texture(BASE_COLOR));
 
@@ -36,8 +40,8 @@ impl Document {
         let mut old_images = texturing.images_by_slot().into_iter();
         let has_old = old_images.any(|(slot, id)| slot == BASE_COLOR && !texturing.is_missing(id));
         let white = || Field::from_rgb(&vec![[255; 3]; width * height]);
-        let field = match choice {
-            Choice::Slot(name) if has_old => {
+        let field = match (beside, choice) {
+            (_, Choice::Slot(name)) if has_old => {
                 let slot = self.slot(&model, &name)?;
                 let [old] = slot.layout.atlas.sheets[..] else {
                     bail!(
@@ -51,7 +55,10 @@ impl Document {
                 let new = Layout::new(Atlas::new(&[size])?, Default::default(), Vec::new());
                 new.stretch(&self.canvas(&model, &slot)?.field, old.size)
             }
-            Choice::Attribute(index) => {
+            (Some(data), _) => {
+                baked(&model, &data, self.kind_of(Some(&data), &selection.values), size)?
+            }
+            (_, Choice::Attribute(index)) => {
                 let data = self.current(&model.contents.attributes[index]);
                 baked(&model, &data, selection.values.kind, size)?
             }

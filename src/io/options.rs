@@ -66,7 +66,8 @@ pub struct Selection {
 
 impl Selection {
     setters! {
-        /// The attribute, such as `color` or `face:label`.
+        /// The attribute, such as `color` or `face:label`; or a file with a list of values or
+        /// another mesh, such as `scan.json:labels`.
         attribute(name: impl Into<String>) => attribute = Some(name.into());
         /// The texture slot, or an image to use with the mesh's UVs.
         texture(slot_or_file: impl Into<String>) => texture = Some(slot_or_file.into());

@@ -82,7 +82,8 @@ impl Document {
         let of_slot =
             texture.and_then(|it| self.model()?.channels_of(&it.name, &it.field)).map(String::from);
         let channels = selection.values.channels.clone().or(of_slot);
-        let values = ValueOptions { channels, ..selection.values.clone() };
+        let kind = self.kind_of(data.as_ref(), &selection.values);
+        let values = ValueOptions { channels, kind, ..selection.values.clone() };
         let mut layer = Layer::sample(domain, data, mask.as_ref(), &values, None)?;
         if let Some(name) = &selection.weights {
             layer.domain.weights = Some(self.weights(name, &layer.domain)?.into());
@@ -112,6 +113,7 @@ impl Document {
             return self.domain_for(&on_new_texture, need, watch);
         }
         let stored = selection.attribute.as_deref().and_then(|name| self.new_result(name));
+        let stored = if stored.is_some() { stored } else { self.data_beside(selection)? };
         let model = match &mut self.body {
             Body::Model(model) => model,
             Body::Image(header, field) => {

@@ -1,10 +1,11 @@
 //! Writes a document, or a layer's values alone.
 
+use super::beside::ListFormat;
 use super::changes::{Collector, on_edges};
 use super::document::{Change, EdgeChange};
-use super::formats::images::Style;
-use super::formats::{Changes, Output, Raster, Staging, files, journal};
+use super::formats::{Changes, Output, Staging, files, journal};
 use super::formats::{Claims, Contents, Format, ImageFormat, Limits, Model, Names};
+use super::side_data::ON_EDGES;
 use super::{Body, Document, SaveOptions, for_image, note_losses};
 use crate::domain::{Domain, GraphOptions};
 use crate::error::{Result, bail, misuse};
@@ -17,8 +18,9 @@ use std::sync::Arc;
 
 impl Document {
     /// Writes the document with all that was stored, in the format that the extension of `path`
-    /// asks for. An image format takes a mesh's last stored texture alone. Gives the files that
-    /// were written, the main one first.
+    /// asks for. An image format takes a mesh's last stored texture alone, and a list (`.txt`, `.csv`,
+    /// `.seg`, `.json` or GIFTI data) its last stored values. Gives the files that were written, the
+    /// main one first.
     ///
     /// # Errors
     /// If the format cannot hold what was stored, or a file cannot be written. No file has changed
@@ -36,11 +38,17 @@ impl Document {
         path: impl AsRef<Path>,
         options: &SaveOptions,
     ) -> Result<Vec<PathBuf>> {
-        let (path, format) = (path.as_ref(), output_format(path.as_ref())?);
+        let path = path.as_ref();
+        let format = (!self.asks_for_list(path)).then(|| output_format(path)).transpose()?;
         let mut notes = Vec::from_iter(journal::recover(path)?);
         let mut staging = Staging::new(&self.path, options.in_place, Claims::default());
         self.protect_inputs(&mut staging);
         staging.expect(path)?;
+        let Some(format) = format else {
+            self.write_last_values(path, &mut staging).map_err(|it| it.in_file(&self.path))?;
+            self.note(notes);
+            return staging.commit(path);
+        };
         let copy = Self { notes: Vec::new(), ..self.clone() };
         notes.extend(
             copy.write(path, format, options, &mut staging).map_err(|it| it.in_file(&self.path))?,
@@ -51,23 +59,25 @@ impl Document {
     }
 
     /// Writes the values of `layer` alone as a `.npy`: a row for each element in the file's order,
-    /// or the shape of the image or the texture.
+    /// or the shape of the image or the texture. Values on a mesh's elements may also go into a
+    /// `.txt`, `.csv`, `.seg`, `.json` or `.gii`, spelled like the file that they came from.
     ///
     /// # Errors
-    /// If `path` does not end in `.npy`, the values lie on edges, or the file cannot be written.
+    /// If `path` has another ending, the values lie on edges, or the file cannot be written.
     pub fn save_values(&mut self, layer: &Layer, path: impl AsRef<Path>) -> Result<()> {
         let (path, format) = (path.as_ref(), Format::Image(ImageFormat::Npy));
-        if Format::from_name(path) != Some(format) {
-            misuse!("values alone are saved as .npy, and {} is not", path.display());
-        }
-        if layer.domain.embedding.elements().is_none() {
+        let Some(list) = ListFormat::from_name(path) else {
+            let path = path.display();
+            misuse!("values alone are saved as .npy, .txt, .csv, .json or .gii, and {path} is not");
+        };
+        if list == ListFormat::Array && layer.domain.embedding.elements().is_none() {
             let mut alone = Self { changes: Vec::new(), edges: None, ..self.clone() };
             alone.store_for(layer.clone(), &Default::default(), Some(format))?;
             return alone.save(path).map(drop);
         }
         let mut staging = Staging::new(&self.path, false, Claims::default());
         self.protect_inputs(&mut staging);
-        write_array(layer.clone(), path, &mut staging)?;
+        self.write_values(layer.clone(), path, &mut staging)?;
         staging.commit(path).map(drop)
     }
 
@@ -95,6 +105,11 @@ impl Document {
             Format::Mesh(format) => format,
         };
         let texture_format = options.image_format();
+        // Data from beside the mesh is new to its file.
+        for index in 0..self.changes.len() {
+            let is_beside = self.origin_of(&self.changes[index].stored.data).is_some();
+            self.changes[index].is_data &= !is_beside;
+        }
         match (self.body, self.edges) {
             (Body::Model(model), edges) => {
                 let last =
@@ -188,9 +203,6 @@ impl Document {
     }
 }
 
-const ON_EDGES: &str = "the result lies on edges, as after a half size, and only a PLY has an edge \
-                        element for it; write a .ply, or use whole sizes or a second half step";
-
 /// The format that the name of an output asks for.
 pub(crate) fn output_format(path: &Path) -> Result<Format> {
     match Format::from_name(path) {
@@ -201,21 +213,6 @@ pub(crate) fn output_format(path: &Path) -> Result<Format> {
             Format::extensions()
         ),
     }
-}
-
-/// Stages the values of a layer on a mesh's elements, and gives how many of them have changed.
-pub(crate) fn write_array(layer: Layer, path: &Path, staging: &mut Staging) -> Result<usize> {
-    if layer.domain.is_on_edges() {
-        bail!("{ON_EDGES}");
-    }
-    let (field, changed) = layer.into_array()?;
-    let len = field.len();
-    let array = Raster {
-        shape: [len, 1, 1],
-        style: Style::Npy(vec![len]),
-        field: Arc::unwrap_or_clone(field),
-    };
-    staging.write(path, |out| array.write(out, ImageFormat::Npy)).map(|()| changed)
 }
 
 /// An array loses nothing by being written anew, and gets the usual order of axes and bytes.

@@ -49,7 +49,7 @@ impl Filter {
         self.with(|it| it.selection.graph.weld = weld)
     }
 
-    /// The attribute to filter.
+    /// The attribute to filter, or a file with the values.
     pub fn attribute(self, name: impl Into<String>) -> Self {
         self.with(|it| it.selection.attribute = Some(name.into()))
     }

@@ -5,12 +5,12 @@ use super::context::Run;
 use crate::domain::Data;
 use crate::error::{Result, misuse};
 use crate::io::formats::{Format, ImageFormat};
-use crate::io::{Document, Picture, write_array};
+use crate::io::{Document, Picture};
 use crate::layer::Layer;
 use crate::picture::{Look, of_data, of_layer};
 use std::io::Write;
 
-/// `format` is `None` if the task's table is the only output.
+/// `format` is `None` if the output is the task's table, or a list of values.
 pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
     let request = run.request;
     (run.progress)("reading", 0.0);
@@ -28,8 +28,9 @@ pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
         && result.domain.embedding.elements().is_some();
     let Some(format) = format.filter(|_| !is_array) else {
         preview(run, &result, None)?;
-        if is_array {
-            run.report.changed = write_array(result, run.output, &mut run.staging)? as u64;
+        if is_array || request.writes_list(run.input, run.output) {
+            run.report.changed =
+                document.write_values(result, run.output, &mut run.staging)? as u64;
         }
         document.notes.into_iter().for_each(|note| run.report.note(note));
         return Ok(());

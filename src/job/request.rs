@@ -5,8 +5,10 @@ use crate::advice::check_strength;
 use crate::domain::GraphKind;
 use crate::error::{Result, misuse};
 use crate::io::formats::files;
-use crate::io::{OpenOptions, SaveOptions, Selection, Shot, StoreOptions, picture_format};
-use std::path::PathBuf;
+use crate::io::{
+    ListFormat, OpenOptions, SaveOptions, Selection, Shot, Source, StoreOptions, picture_format,
+};
+use std::path::{Path, PathBuf};
 
 /// A task with its settings. `docs/commands.md` has their meanings.
 #[derive(Clone, Debug)]
@@ -43,6 +45,27 @@ impl Request {
             self.selection.graph.kind = GraphKind::Face;
         }
         self
+    }
+
+    /// The file beside the mesh that the data comes from, if it does.
+    fn source(&self) -> Option<Source<'_>> {
+        Source::parse(self.selection.attribute.as_deref()?).filter(|it| it.path.is_file())
+    }
+
+    /// Whether its result takes the place of the data.
+    fn changes_data(&self) -> bool {
+        matches!(self.task, Task::Filter(_) | Task::Clean { .. })
+    }
+
+    /// Whether `output` is text, JSON or GIFTI that gets the values alone.
+    pub fn writes_list(&self, input: &Path, output: &Path) -> bool {
+        self.changes_data() && ListFormat::is_output(input, output, self.source().is_some())
+    }
+
+    /// What a job in place on `input` replaces: the list that it changes, or else the input.
+    pub fn replaced<'a>(&'a self, input: &'a Path) -> &'a Path {
+        let list = self.source().filter(|it| self.changes_data() && it.list_format().is_some());
+        list.map_or(input, |list| list.path)
     }
 
     /// Refuses what is wrong whatever the input.

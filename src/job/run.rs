@@ -4,7 +4,7 @@ use super::context::Run;
 use super::{Report, Request, in_memory, stream};
 use crate::error::Result;
 use crate::io::formats::{Claims, Staging, journal};
-use crate::io::{commit, output_format};
+use crate::io::{Source, commit, output_format};
 use crate::timing::{Phase, Progress};
 use std::path::Path;
 
@@ -18,8 +18,8 @@ impl Request {
         progress: Progress,
     ) -> Result<Report> {
         self.check()?;
-        let format =
-            (self.task.table() != Some(output)).then(|| output_format(output)).transpose()?;
+        let is_document = self.task.table() != Some(output) && !self.writes_list(input, output);
+        let format = is_document.then(|| output_format(output)).transpose()?;
         // Replacing a file in place means the file, not a link to it.
         let behind_link =
             |path: &Path| path.is_symlink().then(|| path.canonicalize().ok()).flatten();
@@ -40,7 +40,13 @@ impl Request {
             .into_iter()
             .map(|(_, name)| name)
             .chain(self.selection.mask.as_deref());
-        aux_inputs.map(Path::new).filter(|it| it.is_file()).for_each(|it| run.staging.protect(it));
+        let attribute = self.selection.attribute.as_deref().and_then(Source::parse);
+        let file = |name| Source::parse(name).map_or(Path::new(name), |source| source.path);
+        aux_inputs
+            .map(file)
+            .chain(attribute.map(|source| source.path))
+            .filter(|it| it.is_file())
+            .for_each(|it| run.staging.protect(it));
         // What cannot be written is found before any work is done.
         let targets = [Some(output), self.preview.as_deref(), self.task.table()];
         let ran = targets.into_iter().flatten().try_for_each(|path| run.staging.expect(path));

@@ -1,5 +1,8 @@
 //! What values are taken for: kinds, thresholds, channels, masks and missing data.
 
+mod beside;
+mod lists;
+
 use crate::support::plain::Graph;
 use crate::support::{Array, Folder, Ply, Scene, assert_says, differences, noise, patches};
 

@@ -6,7 +6,7 @@ use crate::field::{Scalar, same};
 use std::io::Write;
 
 #[inline]
-pub(super) fn parse(word: &[u8]) -> Result<f64> {
+pub(crate) fn parse(word: &[u8]) -> Result<f64> {
     fast_float2::parse(word).or_else(|_| parse_rare(word))
 }
 
@@ -28,7 +28,7 @@ fn parse_rare(word: &[u8]) -> Result<f64> {
 }
 
 /// Appends `value` spelled like `model`, if that many digits keep it exact, else in full.
-pub(super) fn spell(value: f64, scalar: Scalar, model: &[u8], out: &mut Vec<u8>) {
+pub(crate) fn spell(value: f64, scalar: Scalar, model: &[u8], out: &mut Vec<u8>) {
     let start = out.len();
     let exponent = model.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e'));
     let mantissa = &model[..exponent.unwrap_or(model.len())];

@@ -188,7 +188,7 @@ pub(crate) fn quote(word: &[u8]) -> String {
 }
 
 /// Lists `words` as "a, b or c".
-pub(super) fn either<'a>(words: impl Iterator<Item = &'a str>) -> String {
+pub(crate) fn either<'a>(words: impl Iterator<Item = &'a str>) -> String {
     let list = words.collect::<Vec<_>>().join(", ");
     list.rsplit_once(", ").map_or(list.clone(), |(others, last)| format!("{others} or {last}"))
 }

@@ -29,6 +29,9 @@ impl<'a> Batch<'a> {
         skip_existing: bool,
     ) -> Result<Self> {
         request.check()?;
+        let is_output = |path: &Path| {
+            Format::from_name(path).is_some() || request.writes_list("".as_ref(), path)
+        };
         let looks_like_file = |path: &Path| !path.exists() && Format::from_name(path).is_some();
         if folder.is_some_and(|folder| folder.is_file() || looks_like_file(folder)) {
             misuse!("for several inputs the output must be a folder, such as clean/");
@@ -36,14 +39,15 @@ impl<'a> Batch<'a> {
         let extension = extension.map(|it| it.trim_start_matches('.'));
         if let Some(extension) = extension
             && (extension.contains(std::path::is_separator)
-                || Format::from_name(format!("output.{extension}").as_ref()).is_none())
+                || !is_output(format!("output.{extension}").as_ref()))
         {
             misuse!("there is no format '{extension}'; use {}", Format::extensions());
         }
 
         let mut items = Vec::new();
         let mut add = |input: PathBuf, name: &Path| {
-            let mut output = folder.map_or(input.clone(), |folder| folder.join(name));
+            let mut output =
+                folder.map_or_else(|| request.replaced(&input).into(), |folder| folder.join(name));
             if let Some(extension) = extension {
                 output.set_extension(extension);
             }
