@@ -13,7 +13,7 @@ use crate::field::{Field, Site, ValueKind};
 use crate::io::formats::{Format, ImageFormat};
 use crate::io::{self, EntryKind, Need, Picture, Selection};
 use crate::job::apply::Work;
-use crate::job::{Report, Request, Task, info};
+use crate::job::{Report, Request, info};
 use crate::layer::Layer;
 use crate::picture::{self, Look};
 use crate::surface::Weld;
