@@ -158,7 +158,7 @@ impl Surface {
     fn textured(&self, size: [usize; 2]) -> Result<Arc<WeldedMesh>> {
         let Some(uvs) = &self.welded.uvs else { bail!("a texture needs the mesh's UVs, as uv=") };
         let map = UvMap::single(uvs.to_vec(), self.mesh.face_count());
-        let layout = Layout { atlas: Atlas::new(&[size])?, map, other_uses: Vec::new() };
+        let layout = Layout::new(Atlas::new(&[size])?, map, Vec::new());
         Ok(Arc::new(WeldedMesh {
             layout: Some(layout.into()),
             uvs: Some(uvs.clone()),
