@@ -56,7 +56,9 @@ def dense_atlas() -> Path:
         faces = triangles(np.arange(CHARTS**2 * x.size).reshape(-1, *x.shape))
         folder.mkdir()
         flat = np.reshape(uvs, (-1, 2)) / side
-        write_obj(folder / "atlas.obj", np.reshape(points, (-1, 3)), flat, faces)
+        # A texel has the mean area 1, so that the size 8u is eight texels.
+        scale = (COVERED / (4 * np.pi**2 * 0.4)) ** 0.5
+        write_obj(folder / "atlas.obj", scale * np.reshape(points, (-1, 3)), flat, faces)
         Image.fromarray(texture).save(folder / "atlas.png", compress_level=3)
 
     return kept("dense", write) / "atlas.obj"

@@ -88,14 +88,23 @@ class Mesh:
         faces = np.argsort(order).astype(np.int32)[self.faces[rng.permutation(len(self.faces))]]
         return Mesh(f"{self.name}-shuffled", self.points[order], faces, self.paint[order])
 
-    def ply(self, vertices: Array | None = None, corners: Array | None = None) -> bytes:
-        """A binary PLY with black and white `vertices`, or the property `paint` on `corners`."""
+    def ply(
+        self,
+        vertices: Array | None = None,
+        corners: Array | None = None,
+        labels: Array | None = None,
+    ) -> bytes:
+        """A binary PLY. `vertices` are colours, or true for white. `corners` become `paint`."""
         header = ["ply", "format binary_little_endian 1.0", f"element vertex {len(self.points)}"]
         header += [f"property float {axis}" for axis in "xyz"]
         vertex_rows = [self.points.view(np.uint8)]
         if vertices is not None:
             header += [f"property uchar {tone}" for tone in ("red", "green", "blue")]
-            vertex_rows += [vertices[:, None] * np.uint8(255)] * 3
+            two_valued = vertices.ndim == 1
+            vertex_rows += [vertices[:, None] * np.uint8(255)] * 3 if two_valued else [vertices]
+        if labels is not None:
+            header += ["property uchar label"]
+            vertex_rows += [labels[:, None]]
         header += [f"element face {len(self.faces)}", "property list uchar int vertex_indices"]
         three = np.full((len(self.faces), 1), 3, np.uint8)
         face_rows = [three, self.faces.view(np.uint8)]
@@ -127,6 +136,16 @@ class Mesh:
     def sides(self) -> tuple[Array, Array]:
         """The two ends of the side that leaves each corner."""
         return self.faces.ravel().astype(np.int64), np.roll(self.faces, -1, 1).ravel()
+
+    def side_lengths(self) -> Array:
+        start, end = self.sides()
+        return np.asarray(
+            np.linalg.norm(self.points[start].astype(float) - self.points[end], axis=1)
+        )
+
+    def vertex_graph(self) -> Any:
+        """The edges of a closed mesh with their lengths, built without morphomesh."""
+        return scipy.sparse.csr_matrix((self.side_lengths(), self.sides()))
 
     def corner_graph(self) -> Any:
         """The corner graph of a closed mesh, built without morphomesh."""
