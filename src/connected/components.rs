@@ -43,6 +43,8 @@ const BLOCK_WORDS: usize = grain(1 << 12, 1);
 pub struct Components {
     labels: Vec<u32>,
     count: usize,
+    /// The vertices with a region, so that no loop has to read the labels of the others.
+    labelled: Bits,
 }
 
 impl Components {
@@ -80,7 +82,7 @@ impl Components {
 
     /// `labels` must number `count` regions in the order of their first vertices.
     pub(crate) fn from_labels(labels: Vec<u32>, count: usize) -> Self {
-        Self { labels, count }
+        Self { labelled: Bits::from_values(&labels, |label| label != NONE), labels, count }
     }
 
     /// The region of each vertex, or [`NO_COMPONENT`].
@@ -115,11 +117,7 @@ impl Components {
 
     /// Each vertex that is in a region, with that region.
     pub(crate) fn members(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.labels
-            .iter()
-            .enumerate()
-            .filter(|(_, label)| **label != NONE)
-            .map(|(v, &label)| (v, label as usize))
+        self.labelled.iter().map(|v| (v as usize, self.labels[v as usize] as usize))
     }
 
     /// For each region, whether it holds one of `vertices`.
@@ -133,7 +131,14 @@ impl Components {
 
     /// The vertices of the regions that are `chosen`.
     pub(crate) fn select(&self, chosen: &[bool]) -> VertexSet {
-        VertexSet::from_values(&self.labels, |label| chosen.get(label as usize) == Some(&true))
+        VertexSet(Bits::from_words(self.labels.len(), |index| {
+            if self.labelled.words[index] == 0 {
+                return 0;
+            }
+            let labels = &self.labels[64 * index..self.labels.len().min(64 * index + 64)];
+            let is_chosen = |label: u32| chosen.get(label as usize) == Some(&true);
+            labels.iter().rev().fold(0, |word, &label| word << 1 | u64::from(is_chosen(label)))
+        }))
     }
 }
 
@@ -221,22 +226,25 @@ fn label_runs(runs: &Runs, domain: Option<&VertexSet>, join: JoinBlock) -> Compo
     });
 
     let mut labels = vec![0; runs.starts.len()];
+    let labelled = domain.cloned().unwrap_or_else(|| VertexSet::full(labels.len())).0;
     labels.chunks_mut(BLOCK).enumerate().par_each(|(block, labels)| {
         let numbers = &numbers[..];
         for (index, labels) in (block * BLOCK / 64..).zip(labels.chunks_mut(64)) {
+            if labelled.words[index] == 0 {
+                labels.fill(NONE);
+                continue;
+            }
             let (mut starts, mut next) = (runs.starts.words[index], runs.ranks[index] as usize);
-
             for label in labels.iter_mut() {
                 next += (starts & 1) as usize;
                 starts >>= 1;
                 *label = numbers[next];
             }
-            let outside =
-                domain.map_or(0, |domain| !domain.0.words[index] & !0 >> (64 - labels.len()));
+            let outside = !labelled.words[index] & !0 >> (64 - labels.len());
             ones(0, outside).for_each(|bit| labels[bit as usize] = NONE);
         }
     });
-    Components { labels, count: roots.count() }
+    Components { labels, count: roots.count(), labelled }
 }
 
 /// Joins the runs that start in `words`, whose `parents` these are. Returns the pairs of runs

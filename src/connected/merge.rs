@@ -1,7 +1,7 @@
 //! Despeckling of labels.
 
 use super::{Areas, Components};
-use crate::graph::{DisjointSets, Graph, NONE};
+use crate::graph::{DisjointSets, Graph};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -54,7 +54,7 @@ pub(crate) fn merge_small_regions(graph: &impl Graph, labels: &mut [u32], area: 
             queue.push(entry);
         }
     }
-    for (label, &region) in labels.iter_mut().zip(ids).filter(|(_, region)| **region != NONE) {
-        *label = label_of[sets.find(region) as usize];
+    for (v, region) in regions.members() {
+        labels[v] = label_of[sets.find(region as u32) as usize];
     }
 }
