@@ -3,12 +3,15 @@
 //! Unlike openings and closings, these filters never move a border: what they keep, they keep
 //! exactly as it was.
 
+mod clusters;
 mod components;
 mod filters;
 mod merge;
 mod slices;
 #[cfg(test)]
 mod tests;
+mod tiles;
+mod tones;
 mod tree;
 
 pub use components::{Components, NO_COMPONENT};
@@ -17,6 +20,7 @@ pub(crate) use filters::{
 };
 pub(crate) use merge::merge_small_regions;
 pub(crate) use slices::{SliceLabels, SliceNumbering};
+pub(crate) use tones::{AreaFilter, compact_if_sparse, reconstruct_within};
 pub use tree::ComponentTree;
 
 /// How much each vertex counts towards the area of a component.

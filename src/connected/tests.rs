@@ -1,6 +1,7 @@
 use super::*;
-use crate::graph::{Adjacency, Graph, Grid, NONE, VertexSet, edges, whole_domain};
-use crate::testing::{for_each_graph, on_every_path, plain_components, random_set, random_values};
+use crate::graph::{Adjacency, Compact, Graph, Grid, Level, NONE, VertexSet, edges, whole_domain};
+use crate::testing::{for_each_graph, on_every_path, plain_components};
+use crate::testing::{random_grid, random_set, random_values};
 use fastrand::Rng;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -107,6 +108,54 @@ fn area_filters_equal_their_definition() {
     for_each_graph!(39, check);
 }
 
+/// A grid that is several tiles wide, with gaps, missing links and seams.
+fn random_atlas(rng: &mut Rng) -> Grid {
+    let (width, height) = (rng.choice([3, 8, 17, 30, 70]).unwrap(), rng.usize(1..20));
+    let adjacency = rng.choice([Adjacency::Four, Adjacency::Eight]).unwrap();
+    let (count, whole) = (width * height, Grid::image(width, height, adjacency).unwrap());
+    let mut lanes = whole.lanes().lanes.clone();
+    for lane in &mut lanes {
+        (0..rng.usize(..=count / 4)).for_each(|_| lane.links.clear(rng.usize(..count)));
+    }
+    let seams = (0..rng.u8(..12)).map(|_| [rng.u32(..count as u32), rng.u32(..count as u32)]);
+    let seams = seams.filter(|[a, b]| a.abs_diff(*b) as usize > width + 1).collect();
+    let grid = Grid::from_parts([width, height, 1], lanes, seams, None);
+    if rng.bool() { grid } else { grid.restrict(&random_set(count, rng)) }
+}
+
+#[test]
+fn area_filters_by_tiles_and_on_compact_copies_equal_their_definition() {
+    fn check<T: Level>(filter: &AreaFilter, ends: [&[u8]; 2], bright: bool, to: fn(u8) -> T) {
+        let [mut values, expected] = ends.map(|it| Vec::from_iter(it.iter().map(|&it| to(it))));
+        filter.apply(&mut values, bright);
+        assert!(values == expected);
+    }
+    let mut compact_copies = 0;
+    for seed in 0..200 {
+        let rng = &mut Rng::with_seed(seed);
+        let grid = if seed % 4 == 0 { random_grid(rng) } else { random_atlas(rng) };
+        let values = Vec::from_iter(random_values(grid.vertex_count(), rng).iter().map(|v| v % 40));
+        let each: Vec<f64> = values.iter().map(|_| f64::from(rng.u8(..8)) / 4.0).collect();
+        let areas = if rng.bool() { Areas::Count } else { Areas::Each(&each) };
+        let least = rng.choice([0.0, 1.0, 2.0, 2.5, 5.0, 12.0, 30.0, 1000.0, 1e9]).unwrap();
+        let Some(filter) = AreaFilter::new(&grid, least, areas) else { continue };
+        compact_copies += usize::from(least == 1e9 || grid.shape()[2] > 1);
+        let expected = highest_kept_level(&grid, &values, |members, _| {
+            members.iter().map(|&v| areas.of(v)).sum::<f64>() >= least
+        });
+        on_every_path(|| {
+            let ends = [&values[..], &expected];
+            check(&filter, ends, true, |it| it);
+            check(&filter, ends, false, |it| 255 - it);
+            check(&filter, ends, true, |it| u16::from(it) * 100);
+            check(&filter, ends, false, |it| 60_000 - u16::from(it) * 100);
+            check(&filter, ends, true, |it| f32::from(it) - 9.5);
+            check(&filter, ends, false, |it| -f64::from(it));
+        });
+    }
+    assert!(compact_copies > 5);
+}
+
 #[test]
 fn a_tree_points_each_vertex_to_the_level_root_of_its_component() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
@@ -155,6 +204,10 @@ fn reconstruction_equals_geodesic_dilation_until_nothing_changes() {
         assert_eq!(tree.reconstruct(&values, &marker), expected);
         let tree = ComponentTree::min_tree(graph, &negated(&values));
         assert_eq!(tree.reconstruct(&negated(&values), &negated(&marker)), negated(&expected));
+        let (domain, mut within) = (whole_domain(graph), values.clone());
+        reconstruct_within(&Compact::new(graph, &domain), &mut within, &marker, true);
+        let wanted = |v: usize| if domain.0.get(v) { expected[v] } else { values[v] };
+        assert_eq!(within, Vec::from_iter((0..values.len()).map(wanted)));
         let bright = |values: &[u8]| {
             VertexSet::from_values(values, |value| value > 0).intersection(&whole_domain(graph))
         };

@@ -60,6 +60,11 @@ impl ComponentTree {
         Self { is_max_tree: true, ..Self::build(graph, levels, level_count) }
     }
 
+    /// The tree of the `bright` components, or else of the dark.
+    pub(crate) fn of<T: Level>(graph: &impl Graph, values: &[T], bright: bool) -> Self {
+        if bright { Self::max_tree(graph, values) } else { Self::min_tree(graph, values) }
+    }
+
     /// The parent of each vertex.
     pub fn parents(&self) -> &[u32] {
         &self.parents

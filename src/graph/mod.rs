@@ -3,6 +3,7 @@
 //! A graph holds no data. Values are plain arrays beside it, indexed by vertex or by edge.
 //! Vertices are numbered from 0 with 32-bit ids; edges are numbered as [`edges`] lists them.
 
+mod compact;
 mod disjoint;
 mod general;
 mod grid;
@@ -16,6 +17,7 @@ mod sparse;
 mod tests;
 mod touching;
 
+pub(crate) use compact::Compact;
 pub(crate) use disjoint::{DisjointSets, join_roots};
 pub use general::GeneralGraph;
 pub use grid::{Adjacency, Grid};

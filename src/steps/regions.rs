@@ -2,13 +2,14 @@
 
 use super::argument::Amount;
 use super::context::Context;
-use crate::connected::{ComponentTree, Components, area_open_set, reconstruct_set};
+use crate::connected::{AreaFilter, Areas, ComponentTree, Components, area_open_set};
+use crate::connected::{compact_if_sparse, reconstruct_set, reconstruct_within};
 use crate::domain::{AnyGraph, with_graph};
 use crate::error::Result;
 use crate::field::{Plane, Sample, Values, with_values};
 use crate::graph::VertexSet;
 use crate::morphology::labels;
-use crate::parallel::tabulate;
+use crate::parallel::{Tasks, tabulate};
 
 /// Which components a step acts on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,10 +25,28 @@ impl Polarity {
     }
 
     fn tree<T: Sample>(self, graph: &AnyGraph, values: &[T]) -> ComponentTree {
-        with_graph!(graph, graph => match self {
-            Self::Bright => ComponentTree::max_tree(graph, values),
-            Self::Dark => ComponentTree::min_tree(graph, values),
-        })
+        with_graph!(graph, graph => ComponentTree::of(graph, values, self == Self::Bright))
+    }
+
+    fn remove_smaller(self, graph: &AnyGraph, planes: &mut [Plane], area: f64, areas: Areas) {
+        match graph.as_grid().and_then(|grid| AreaFilter::new(grid, area, areas)) {
+            Some(filter) => planes.iter_mut().par_each(|plane| {
+                with_values!(plane, it => filter.apply(it, self == Self::Bright));
+            }),
+            None => planes.iter_mut().for_each(|plane| {
+                with_values!(plane, it => *it = self.tree(graph, it).remove_smaller(it, area, areas));
+            }),
+        }
+    }
+
+    fn reconstruct(self, graph: &AnyGraph, planes: &mut [Plane], markers: &[Plane]) {
+        let (compact, bright) = (graph.as_grid().and_then(compact_if_sparse), self == Self::Bright);
+        for (plane, marker) in planes.iter_mut().zip(markers) {
+            with_values!(plane, it => match &compact {
+                Some(compact) => reconstruct_within(compact, it, Sample::of(marker), bright),
+                None => *it = self.tree(graph, it).reconstruct(it, Sample::of(marker)),
+            });
+        }
     }
 }
 
@@ -44,17 +63,18 @@ impl Context {
     pub fn remove_small(&self, polarity: Polarity, area: Amount, values: Values) -> Result<Values> {
         let ((area, each), graph) = (self.area(area)?, self.domain.neighbors()?);
         let (polarity, areas) = (self.polarity(polarity), each.as_areas());
-        self.on_whole_colors([values], |[values]| Ok(match values {
-            Values::Set(set) => Values::Set(
-                polarity
-                    .of(with_graph!(graph, it => area_open_set(it, polarity.of(set), area, areas))),
-            ),
-            Values::Tones(planes) => Values::tones(
-                planes,
-                |plane| with_values!(plane, it => polarity.tree(graph, &it).remove_smaller(&it, area, areas).into()),
-            ),
-            labels => labels,
-        }))
+        self.on_whole_colors([values], |[values]| {
+            Ok(match values {
+                Values::Set(set) => Values::Set(polarity.of(
+                    with_graph!(graph, it => area_open_set(it, polarity.of(set), area, areas)),
+                )),
+                Values::Tones(mut planes) => {
+                    polarity.remove_smaller(graph, &mut planes, area, areas);
+                    Values::Tones(planes)
+                }
+                labels => labels,
+            })
+        })
     }
 
     /// Brings back, whole, the components of a set or of tones that `marker` touches.
@@ -65,7 +85,6 @@ impl Context {
         marker: Values,
     ) -> Result<Values> {
         let (polarity, graph) = (self.polarity(polarity), self.domain.neighbors()?);
-        let rebuild = |(plane, marker): (&Plane, &Plane)| with_values!(plane, it => polarity.tree(graph, it).reconstruct(it, Sample::of(marker)).into());
         self.on_whole_colors([values, marker], |[values, marker]| {
             Ok(match (values, marker) {
                 (Values::Set(set), Values::Set(marker)) => {
@@ -74,8 +93,9 @@ impl Context {
                         polarity.of(with_graph!(graph, it => reconstruct_set(it, &set, &marker))),
                     )
                 }
-                (Values::Tones(planes), Values::Tones(marker)) => {
-                    Values::Tones(planes.iter().zip(&marker).map(rebuild).collect())
+                (Values::Tones(mut planes), Values::Tones(marker)) => {
+                    polarity.reconstruct(graph, &mut planes, &marker);
+                    Values::Tones(planes)
                 }
                 (values, _) => values,
             })
