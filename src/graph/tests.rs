@@ -1,5 +1,5 @@
 use super::*;
-use crate::testing::{for_each_graph, neighbor_lists};
+use crate::testing::{for_each_graph, neighbor_lists, random_set};
 
 #[test]
 fn every_graph_is_simple_and_symmetric_and_counts_its_edges() {
@@ -62,5 +62,40 @@ fn a_general_graph_has_each_given_edge_once_and_no_loop() {
         let expected = Vec::from_iter(std::collections::BTreeSet::from_iter(pairs));
         let graph = GeneralGraph::from_edges(count as usize, &given).unwrap();
         assert_eq!((graph.edge_count(), edges(&graph)), (expected.len(), expected));
+    }
+}
+
+#[test]
+fn each_pixel_within_reach_gets_a_nearest_member() {
+    for seed in 0..80 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let [width, height] = [rng.choice([1, 2, 9, 64, 70]).unwrap(), rng.usize(1..18)];
+        let (first, stride) = (rng.usize(..100), width + rng.usize(..3));
+        let members = random_set(first + stride * height + 9, rng).0;
+        let reach = rng.choice([0, 1, 3, 13, u32::MAX]).unwrap();
+        let pixels = (0..height).flat_map(|y| (0..width).map(move |x| y * stride + x));
+        let own = Vec::from_iter(pixels.filter(|pixel| members.get(first + pixel)));
+        let gaps = |a: usize, b: usize| {
+            [(a % stride).abs_diff(b % stride), (a / stride).abs_diff(b / stride)]
+        };
+        let distance = |a, b| gaps(a, b).iter().map(|gap| gap * gap).sum::<usize>();
+
+        let nearest = NearestPixels::new(&members, first, stride, [width, height], reach);
+        let mut seen = 0;
+        let mut check = |start: usize, sources: &mut [u32]| {
+            for (pixel, source) in (start..).zip(sources.iter().map(|&it| it as usize)) {
+                let is_near = |&it: &usize| gaps(pixel, it).iter().all(|&it| it <= reach as usize);
+                if own.iter().any(is_near) {
+                    let least = own.iter().map(|&it| distance(pixel, it)).min();
+                    assert!(own.contains(&source), "seed {seed}");
+                    assert_eq!(Some(distance(pixel, source)), least, "seed {seed}");
+                } else {
+                    assert_eq!(source, pixel, "seed {seed}");
+                }
+                seen += 1;
+            }
+        };
+        (0..nearest.band_count()).for_each(|band| nearest.for_each_row(band, &mut check));
+        assert_eq!(seen, width * height);
     }
 }

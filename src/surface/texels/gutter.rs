@@ -1,11 +1,10 @@
 //! Padding: what the gutter around the charts should show.
 
-use crate::distance::Search;
 use crate::error::Result;
-use crate::graph::{Adjacency, Bits, Graph, Grid, VertexSet, ones};
-use crate::parallel::{Tasks, blocks, concat, tabulate};
+use crate::graph::{Bits, NearestPixels, VertexSet, ones};
+use crate::parallel::{Tasks, blocks, concat};
 
-/// Up to here, trying every offset is quicker than going ring by ring.
+/// Up to here, trying every offset is quicker than a distance transform.
 const SHORT_REACH: u32 = 12;
 
 /// Pairs each gutter texel up to `reach` texels from a chart with its nearest chart texel, in
@@ -16,7 +15,7 @@ pub(crate) fn nearest_chart_texels(
     reach: u32,
 ) -> Result<Vec<[u32; 2]>> {
     if reach > SHORT_REACH {
-        return by_rings(covered, size, reach);
+        return Ok(by_transform(covered, size, reach));
     }
     let nearby = Nearby::new(&covered.0, size, reach as isize);
     Ok(concat(blocks(size[1], 64).par_map(|rows| {
@@ -86,32 +85,14 @@ impl<'a> Nearby<'a> {
     }
 }
 
-/// Visits the gutter ring by ring, and each texel picks the nearest of its neighbours' picks.
-fn by_rings(covered: &VertexSet, [width, height]: [usize; 2], reach: u32) -> Result<Vec<[u32; 2]>> {
-    let grid = Grid::image(width, height, Adjacency::Eight)?;
-    let place = |texel: u32| [texel % width as u32, texel / width as u32];
-    // One more than the pick, or zero.
-    let mut picks = vec![0u32; width * height];
-    let (mut search, mut pairs) = (Search::new(&grid, covered.clone()), Vec::new());
-    for _ in 0..reach {
-        let ring = search.next_level();
-        if ring.is_empty() {
-            break;
-        }
-        let found = tabulate(ring.len(), |i| {
-            let ([x, y], mut best) = (place(ring[i]), (u64::MAX, ring[i]));
-            grid.for_each_neighbor(ring[i], |w| {
-                if let Some(pick) =
-                    covered.contains(w).then_some(w).or(picks[w as usize].checked_sub(1))
-                {
-                    let [dx, dy] = [place(pick)[0].abs_diff(x), place(pick)[1].abs_diff(y)];
-                    best = best.min((u64::from(dx).pow(2) + u64::from(dy).pow(2), pick));
-                }
-            });
-            [ring[i], best.1]
+fn by_transform(covered: &VertexSet, size: [usize; 2], reach: u32) -> Vec<[u32; 2]> {
+    let nearest = NearestPixels::new(&covered.0, 0, size[0], size, reach);
+    concat((0..nearest.band_count()).par_map(|band| {
+        let mut pairs = Vec::new();
+        nearest.for_each_row(band, &mut |start, sources| {
+            let all = (start as u32..).zip(sources).map(|(to, from)| [to, *from]);
+            pairs.extend(all.filter(|[to, from]| to != from));
         });
-        found.iter().for_each(|&[texel, pick]| picks[texel as usize] = pick + 1);
-        pairs.extend(found);
-    }
-    Ok(pairs)
+        pairs
+    }))
 }
