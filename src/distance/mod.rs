@@ -16,5 +16,5 @@ pub use maps::{UNREACHED, edge_edge, edge_vertex, vertex_edge, vertex_vertex};
 pub(crate) use nearest::{lengths_from, nearest_by_length, nearest_by_steps};
 pub(crate) use search::{Search, list_limit};
 pub(crate) use waves::Waves;
-pub(crate) use weighted::{Rounding, Stencil};
+pub(crate) use weighted::{Gaps, Rounding, Stencil};
 pub use weighted::{Weighted, WeightedGraph};

@@ -17,7 +17,7 @@ pub trait Weighted: Sync {
     #[inline(always)]
     fn prefetch(&self, _v: u32) {}
 
-    /// The ball of `radius`, if it is the same around every vertex.
+    /// The ball of `radius`, if it is the same around nearly every vertex.
     #[doc(hidden)]
     fn stencil(&self, _radius: f64) -> Option<Stencil> {
         None
@@ -36,6 +36,17 @@ pub struct Stencil {
     pub(crate) shape: [usize; 3],
     /// How far each chord reaches to both sides, and its offset in y and z. The longest is first.
     pub(crate) chords: Vec<(usize, [isize; 2])>,
+    pub(crate) gaps: Option<Gaps>,
+}
+
+/// The pixels that are not on an image's graph, and those whose balls must go around them.
+#[derive(Clone, Debug)]
+pub(crate) struct Gaps {
+    pub absent: VertexSet,
+    /// The pixels that those balls may hold. The two below number them in this order.
+    pub around: Vec<u32>,
+    pub is_near: VertexSet,
+    pub links: WeightedGraph,
 }
 
 /// The arcs from one vertex: where each leads, and its length.

@@ -6,6 +6,7 @@ use crate::connected::Areas;
 use crate::error::Result;
 use crate::field::Field;
 use crate::graph::VertexSet;
+use crate::morphology::balls::Places;
 use crate::surface::{AtlasFacts, Elements, Tiling, Vector};
 use std::sync::Arc;
 
@@ -36,6 +37,22 @@ pub(crate) trait Embedding: Send + Sync {
 
     /// `graph`, which is this one or a subgraph of it, with the lengths of `metric`.
     fn lengths<'a>(&'a self, graph: &'a AnyGraph, metric: Metric) -> Result<Lengths<'a>>;
+
+    /// As [`Embedding::lengths`], with at least the links between the vertices `among`; `None` if
+    /// that saves nothing.
+    fn lengths_among(&self, _graph: &AnyGraph, _among: &VertexSet) -> Option<Result<Lengths<'_>>> {
+        None
+    }
+
+    /// The clusters of `graph`, for round brushes; `None` if those have no use for them.
+    fn clusters(&self, _graph: &AnyGraph) -> Option<Places> {
+        None
+    }
+
+    /// Some parts of the surface, each as its area and its number of elements.
+    fn densities(&self) -> Vec<[f64; 2]> {
+        Vec::new()
+    }
 
     /// The elements that `place` names; `None` if it is a point in space.
     fn locate(&self, place: &Place) -> Result<Option<Vec<u32>>>;

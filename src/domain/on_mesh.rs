@@ -10,9 +10,13 @@ use super::{Samples, Stored, Update, WeldedMesh, heaviest, site_at, with_graph};
 use crate::error::{Result, bail};
 use crate::field::{Field, Site};
 use crate::graph::{Bits, VertexSet, whole_domain};
+use crate::morphology::balls::{Clusters, Places};
 use crate::surface::{Elements, Surface, Vector};
 use crate::words::Grouped;
 use std::sync::Arc;
+
+/// A straight line may be too short by as much as the links across faces may be too long.
+const MOST_ERROR: f32 = 0.015;
 
 pub(super) struct OnMesh {
     mesh: Arc<WeldedMesh>,
@@ -57,6 +61,30 @@ impl Embedding for OnMesh {
             }
             _ => self.surface().surface_lengths(self.elements, graph)?,
         })))
+    }
+
+    fn lengths_among(&self, graph: &AnyGraph, among: &VertexSet) -> Option<Result<Lengths<'_>>> {
+        let links = self.surface().surface_lengths_among(self.elements, graph, Some(among));
+        Some(links.map(|links| Lengths::Stored(links.into())))
+    }
+
+    fn clusters(&self, graph: &AnyGraph) -> Option<Places> {
+        let [low, high] = self.surface().mesh().bounds();
+        let middle = (low + high) / 2.0;
+        let position = |v: u32| <[f32; 3]>::from((self.position(v) - middle).cast());
+        let (clusters, facings) = rayon::join(
+            || Clusters::of_points(graph, &position),
+            || self.surface().facings(self.elements, graph),
+        );
+        Places::new(graph, clusters?, |v| (position(v), facings[v as usize]), MOST_ERROR)
+    }
+
+    fn densities(&self) -> Vec<[f64; 2]> {
+        let (surface, mesh) = (self.surface(), self.surface().mesh());
+        let counts = [surface.point_count(), mesh.face_count(), mesh.corners().len()];
+        let each = counts[self.site as usize] as f64 / mesh.face_count() as f64;
+        let some = (0..mesh.face_count()).step_by(mesh.face_count() / 4096 | 1);
+        some.map(|face| [mesh.face_area(face), each]).collect()
     }
 
     fn locate(&self, place: &Place) -> Result<Option<Vec<u32>>> {

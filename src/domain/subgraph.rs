@@ -7,7 +7,10 @@ use crate::distance::WeightedGraph;
 use crate::error::{Result, bail};
 use crate::field::{Field, Site};
 use crate::graph::{Graph, VertexSet, domain_size, in_domain, whole_domain};
+use crate::morphology::balls::Places;
+use crate::parallel::once;
 use crate::surface::{Elements, Surface, Vector};
+use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
 /// What values lie on: the vertices of a graph, or its edges. A clone shares all its parts.
@@ -27,6 +30,7 @@ pub(crate) struct Domain {
     pub weights: Option<Arc<[f64]>>,
     /// One for each metric.
     stored_lengths: Arc<[OnceLock<Arc<WeightedGraph>>; 3]>,
+    clusters: Arc<OnceLock<Option<Places>>>,
 }
 
 impl Domain {
@@ -41,6 +45,7 @@ impl Domain {
             metric: None,
             weights: None,
             stored_lengths,
+            clusters: Arc::default(),
         }
     }
 
@@ -51,7 +56,14 @@ impl Domain {
     /// The subgraph on the vertices in `keep`.
     pub fn restrict(&self, keep: &VertexSet) -> Self {
         let (graph, stored_lengths) = (self.graph.restrict(keep).into(), Arc::default());
-        Self { graph, edges: None, weights: None, stored_lengths, ..self.clone() }
+        Self {
+            graph,
+            edges: None,
+            weights: None,
+            stored_lengths,
+            clusters: Arc::default(),
+            ..self.clone()
+        }
     }
 
     pub fn masked(&self, mask: &VertexSet) -> Self {
@@ -155,6 +167,30 @@ impl Domain {
             },
         };
         Ok(Lengths::Stored(cell.get_or_init(|| found).clone()))
+    }
+
+    /// As [`Domain::lengths`], with at least the links between the vertices `among`.
+    pub fn lengths_among(&self, metric: Metric, among: &VertexSet) -> Result<Lengths<'_>> {
+        let is_known = self.stored_lengths[metric as usize].get().is_some();
+        let is_worthwhile =
+            metric == Metric::Surface && !is_known && 2 * among.count() < self.len();
+        let some =
+            is_worthwhile.then(|| self.embedding.lengths_among(&self.graph, among)).flatten();
+        some.unwrap_or_else(|| self.lengths(metric))
+    }
+
+    /// Its clusters, unless the balls of `radius` would hold more than `most` elements on average.
+    pub fn clusters_for(&self, radius: f64, most: f64) -> Option<&Places> {
+        // A few faces without area must not decide.
+        let in_ball =
+            |[area, count]: [f64; 2]| (PI * radius * radius * count / area).min(16.0 * most);
+        let add = |[balls, all]: [f64; 2], part: [f64; 2]| {
+            [balls + part[1] * in_ball(part), all + part[1]]
+        };
+        let [balls, all] = self.embedding.densities().into_iter().fold([0.0; 2], add);
+        let suits =
+            self.weights.is_none() && !self.is_on_edges() && all > 0.0 && balls <= most * all;
+        suits.then(|| once(&self.clusters, || self.embedding.clusters(&self.graph)))?.as_ref()
     }
 
     /// The vertices that `place` stands for; at least one.

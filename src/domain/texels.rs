@@ -9,7 +9,9 @@ use super::{AnyGraph, Data, ElementAreas, GraphKind, Layout, Lengths, Location, 
 use super::{Samples, Stored, Update, WeldedMesh, heaviest, site_at};
 use crate::error::{Result, bail};
 use crate::field::Site;
-use crate::graph::{NONE, VertexSet, whole_domain};
+use crate::graph::{Graph, NONE, VertexSet, whole_domain};
+use crate::morphology::Morphology;
+use crate::morphology::balls::{Clusters, Facing, Places};
 use crate::parallel::once;
 use crate::surface::{AtlasFacts, Crossings, Mesh, TexelPlaces, Tiling, Vector};
 use crate::words::Grouped;
@@ -18,6 +20,9 @@ use std::sync::Arc;
 /// Links reach this many hops. The widest gap between their directions is then 27°, for lengths
 /// 2.8% too long at worst.
 const HOPS: u32 = 3;
+
+/// A straight line may be too short by as much.
+const MOST_ERROR: f32 = 0.028;
 
 pub(super) struct Texels {
     mesh: Arc<WeldedMesh>,
@@ -48,17 +53,34 @@ impl Embedding for Texels {
     }
 
     fn spacing(&self) -> Option<f64> {
-        let (mesh, Layout { atlas, map, .. }) = (self.faces(), &*self.layout);
-        let charted = self.stitched.facts.charted.iter().map(|face| face as usize);
-        let areas =
-            charted.map(|face| [mesh.face_area(face), atlas.area_in_texels(mesh, map, face)]);
-        let finite = areas.filter(|[a, b]| (a + b).is_finite());
-        let [on_mesh, in_texels] = finite.fold([0.0; 2], |[a, b], [c, d]| [a + c, b + d]);
+        let sum = |[a, b]: [f64; 2], [c, d]: [f64; 2]| [a + c, b + d];
+        let [on_mesh, in_texels] = self.densities().into_iter().fold([0.0; 2], sum);
         Some((on_mesh / in_texels).sqrt()).filter(|it| it.is_normal())
     }
 
     fn lengths<'a>(&'a self, graph: &'a AnyGraph, metric: Metric) -> Result<Lengths<'a>> {
         by_hops(graph, Some(self.places()), metric, HOPS)
+    }
+
+    fn clusters(&self, graph: &AnyGraph) -> Option<Places> {
+        let (whole, places) = (self.stitched.graph.as_grid()?, self.places());
+        let interior = whole.lanes().interior(whole.vertex_count());
+        let left_out = whole_domain(whole).difference(&whole_domain(graph));
+        let at_gaps = Morphology::new(whole).dilate(left_out, 1);
+        let describe = |texel: u32| {
+            let (position, facing) = places.describe(texel as usize, !interior.get(texel as usize));
+            (position, if at_gaps.contains(texel) { facing.union(Facing::ROUGH) } else { facing })
+        };
+        let grid = graph.as_grid()?;
+        Places::new(grid, Clusters::of_texels(grid)?, describe, MOST_ERROR)
+    }
+
+    fn densities(&self) -> Vec<[f64; 2]> {
+        let (mesh, Layout { atlas, map, .. }) = (self.faces(), &*self.layout);
+        let charted = self.stitched.facts.charted.iter().map(|face| face as usize);
+        let areas =
+            charted.map(|face| [mesh.face_area(face), atlas.area_in_texels(mesh, map, face)]);
+        areas.filter(|[a, b]| (a + b).is_finite()).collect()
     }
 
     fn locate(&self, place: &Place) -> Result<Option<Vec<u32>>> {
@@ -133,9 +155,8 @@ impl Texels {
 
     fn places(&self) -> &TexelPlaces {
         let Layout { atlas, map, .. } = &*self.layout;
-        once(&self.stitched.places, || {
-            TexelPlaces::new(atlas, self.faces(), map, &*self.stitched.graph)
-        })
+        let Stitched { places, facts, graph, .. } = &*self.stitched;
+        once(places, || TexelPlaces::new(atlas, &self.mesh.surface, map, &facts.charted, &**graph))
     }
 
     /// For each texel, what `source` gives for its face, its triangle's corners and their weights.

@@ -38,6 +38,7 @@ pub(crate) trait Sample:
     fn wrap(values: Vec<Self>) -> Plane;
     /// The values of a plane that is known to be of this type.
     fn of(plane: &Plane) -> &[Self];
+    fn of_mut(plane: &mut Plane) -> &mut [Self];
 }
 
 macro_rules! samples {
@@ -49,6 +50,10 @@ macro_rules! samples {
                 Plane::$variant(values)
             }
             fn of(plane: &Plane) -> &[Self] {
+                let Plane::$variant(values) = plane else { unreachable!("planes of two types") };
+                values
+            }
+            fn of_mut(plane: &mut Plane) -> &mut [Self] {
                 let Plane::$variant(values) = plane else { unreachable!("planes of two types") };
                 values
             }

@@ -27,7 +27,7 @@ pub(crate) use lanes::{Lane, Lanes, lane_extremes};
 pub use level::Level;
 pub(crate) use level::Number;
 pub(crate) use nearest_pixels::NearestPixels;
-pub(crate) use set::{Bits, ones};
+pub(crate) use set::{Bits, ones, word_where};
 pub use set::{EdgeSet, VertexSet};
 pub(crate) use sparse::SparseLinks;
 pub(crate) use touching::{isolated, touching};

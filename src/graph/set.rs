@@ -194,21 +194,27 @@ fn count_ones(words: &[u64]) -> usize {
     })
 }
 
+/// The word whose bit `i` is `test(i)`, in vector instructions.
+#[inline(always)]
+pub(crate) fn word_where(test: impl Fn(usize) -> bool) -> u64 {
+    let mut flags = [0; 64];
+    for (i, flag) in flags.iter_mut().enumerate() {
+        *flag = -i8::from(test(i));
+    }
+    let mut bits = 0;
+    for (i, sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
+        bits |= u64::from(i8x16::from_array(*sixteen).to_bitmask()) << (16 * i);
+    }
+    bits
+}
+
 fn pack<T: Copy>(left: &[T], right: &[T], test: &impl Fn(T, T) -> bool, words: &mut [u64]) {
     let len = left.len().min(right.len());
     let (whole_left, whole_right) = (left.as_chunks::<64>().0, right.as_chunks::<64>().0);
     let end = len / 64 * 64;
     vectorised!({
         for (word, (left, right)) in words.iter_mut().zip(whole_left.iter().zip(whole_right)) {
-            let mut flags = [0; 64];
-            for i in 0..64 {
-                flags[i] = -i8::from(test(left[i], right[i]));
-            }
-            let mut bits = 0;
-            for (i, sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
-                bits |= u64::from(i8x16::from_array(*sixteen).to_bitmask()) << (16 * i);
-            }
-            *word = bits;
+            *word = word_where(|i| test(left[i], right[i]));
         }
     });
     for i in end..len {

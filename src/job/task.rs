@@ -68,12 +68,9 @@ impl Task {
         }
     }
 
-    /// The metric that it measures `layer` by, unless it only counts steps.
+    /// The metric whose links it needs all over `layer`, if any.
     fn metric(&self, layer: &Layer) -> Option<Metric> {
         match self {
-            Self::Filter(steps) if steps.has_length() => {
-                Some(layer.domain.metric_or(Metric::Surface))
-            }
             Self::Path { route, .. } if route.cost == Cost::Length => {
                 Some(layer.domain.metric_or(Metric::Surface))
             }

@@ -17,7 +17,7 @@ impl Tone {
 }
 
 /// Values over which a brush of type `B` can spread a tone.
-pub(super) trait Moves<B: ?Sized>: Sized {
+pub(crate) trait Moves<B: ?Sized>: Sized {
     type Error;
 
     /// The first half of an opening or a closing.
@@ -35,17 +35,17 @@ pub(super) trait Moves<B: ?Sized>: Sized {
 }
 
 /// An erosion, then a dilation.
-pub(super) fn open<B: ?Sized, X: Moves<B>>(x: X, brush: &B) -> Result<X, X::Error> {
+pub(crate) fn open<B: ?Sized, X: Moves<B>>(x: X, brush: &B) -> Result<X, X::Error> {
     x.spread(Tone::Dark, brush)?.spread_back(Tone::Bright, brush)
 }
 
 /// A dilation, then an erosion.
-pub(super) fn close<B: ?Sized, X: Moves<B>>(x: X, brush: &B) -> Result<X, X::Error> {
+pub(crate) fn close<B: ?Sized, X: Moves<B>>(x: X, brush: &B) -> Result<X, X::Error> {
     x.spread(Tone::Bright, brush)?.spread_back(Tone::Dark, brush)
 }
 
 /// A closing and an opening with each of `brushes`, which grow.
-pub(super) fn asf<B: ?Sized, X: Moves<B>>(
+pub(crate) fn asf<B: ?Sized, X: Moves<B>>(
     mut x: X,
     brushes: impl IntoIterator<Item: Borrow<B>>,
     order: AsfOrder,

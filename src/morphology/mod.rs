@@ -4,8 +4,9 @@
 //! *half step*, from vertices to their edges or from edges to their ends. They apply to sets and
 //! to gray values, on vertices or on edges: see [`Operand`].
 
+pub(crate) mod balls;
 mod canvas;
-mod compose;
+pub(crate) mod compose;
 mod gray;
 pub(crate) mod labels;
 mod operand;
@@ -20,6 +21,7 @@ mod tests;
 pub use operand::{EdgeValues, Operand, Signal};
 pub use otsu::otsu;
 pub(crate) use otsu::{best_split, histogram};
+pub(crate) use round::{RoundBrush, asf_radii};
 pub use round::{RoundMorphology, RoundOperand};
 pub use size::{AsfOrder, Size};
 pub use subgraph::Subgraph;

@@ -4,13 +4,13 @@ use super::AsfOrder;
 use super::compose::{self, Moves, Tone};
 use super::operand::Signal;
 use super::stencil::extremes;
-use crate::distance::{DeltaStepping, Waves, Weighted, lengths_from};
+use crate::distance::{DeltaStepping, Gaps, Stencil, Waves, Weighted, lengths_from};
 use crate::error::{Error, Result, misuse};
 use crate::graph::{Groups, Level, VertexSet};
 use crate::parallel::{order_by_key, tabulate};
 
 /// The radii of an alternate sequential filter that ends at `radius`.
-pub(super) fn asf_radii(radius: f64) -> [f64; 4] {
+pub(crate) fn asf_radii(radius: f64) -> [f64; 4] {
     [0.25, 0.5, 0.75, 1.0].map(|share| share * radius)
 }
 
@@ -47,7 +47,23 @@ impl<X: Signal + Spread> RoundOperand for X {}
 
 /// The move behind [`RoundOperand`], out of users' reach.
 pub trait Spread: Sized {
-    fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self>;
+    fn spread_by(self, tone: Tone, brush: &RoundBrush<impl Weighted>) -> Result<Self>;
+}
+
+/// The balls of one radius on a graph.
+pub struct RoundBrush<'g, W> {
+    graph: &'g W,
+    radius: f64,
+    stencil: Option<Stencil>,
+}
+
+impl<'g, W: Weighted> RoundBrush<'g, W> {
+    pub(crate) fn new(graph: &'g W, radius: f64) -> Result<Self> {
+        if radius.is_nan() || radius < 0.0 {
+            misuse!("a radius must be 0 or more, not {radius}");
+        }
+        Ok(Self { graph, radius, stencil: graph.stencil(radius) })
+    }
 }
 
 impl<'g, W: Weighted> RoundMorphology<'g, W> {
@@ -58,27 +74,28 @@ impl<'g, W: Weighted> RoundMorphology<'g, W> {
 
     /// Gives each vertex the highest value within `radius`.
     pub fn dilate<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
-        self.spread(x, Tone::Bright, radius)
+        x.spread_by(Tone::Bright, &self.brush(radius)?)
     }
 
     /// Gives each vertex the lowest value within `radius`.
     pub fn erode<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
-        self.spread(x, Tone::Dark, radius)
+        x.spread_by(Tone::Dark, &self.brush(radius)?)
     }
 
     /// An erosion, then a dilation.
     pub fn open<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
-        Ok(compose::open((self, x), &radius)?.1)
+        compose::open(x, &self.brush(radius)?)
     }
 
     /// A dilation, then an erosion.
     pub fn close<X: RoundOperand>(&self, x: X, radius: f64) -> Result<X> {
-        Ok(compose::close((self, x), &radius)?.1)
+        compose::close(x, &self.brush(radius)?)
     }
 
     /// A closing and an opening at each of ¼, ½, ¾ and all of `radius`.
     pub fn asf<X: RoundOperand>(&self, x: X, radius: f64, order: AsfOrder) -> Result<X> {
-        Ok(compose::asf((self, x), asf_radii(radius), order)?.1)
+        let brushes = asf_radii(radius).into_iter().map(|radius| self.brush(radius));
+        compose::asf::<RoundBrush<W>, X>(x, brushes.collect::<Result<Vec<_>>>()?, order)
     }
 
     /// The dilation minus the erosion.
@@ -96,66 +113,77 @@ impl<'g, W: Weighted> RoundMorphology<'g, W> {
         Ok(self.close(x.clone(), radius)?.minus(&x))
     }
 
-    fn spread<X: RoundOperand>(&self, x: X, tone: Tone, radius: f64) -> Result<X> {
-        if radius.is_nan() || radius < 0.0 {
-            misuse!("a radius must be 0 or more, not {radius}");
-        }
-        x.spread(self.graph, tone, radius)
+    fn brush(&self, radius: f64) -> Result<RoundBrush<'g, W>> {
+        RoundBrush::new(self.graph, radius)
     }
 }
 
-impl<W: Weighted, X: RoundOperand> Moves<f64> for (&RoundMorphology<'_, W>, X) {
+impl<W: Weighted, X: RoundOperand> Moves<RoundBrush<'_, W>> for X {
     type Error = Error;
 
-    fn spread(self, tone: Tone, &radius: &f64) -> Result<Self> {
-        let (on, x) = self;
-        Ok((on, on.spread(x, tone, radius)?))
+    fn spread(self, tone: Tone, brush: &RoundBrush<W>) -> Result<Self> {
+        self.spread_by(tone, brush)
     }
 }
 
 impl Spread for VertexSet {
-    fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self> {
-        assert_eq!(self.capacity(), graph.vertex_count(), "the set belongs to another graph");
+    fn spread_by(self, tone: Tone, brush: &RoundBrush<impl Weighted>) -> Result<Self> {
+        assert_eq!(self.capacity(), brush.graph.vertex_count(), "the set belongs to another graph");
         if tone == Tone::Dark {
-            return Ok(self.complement().spread(graph, Tone::Bright, radius)?.complement());
-        } else if let Some(stencil) = graph.stencil(radius) {
+            return Ok(self.complement().spread_by(Tone::Bright, brush)?.complement());
+        } else if brush.stencil.is_some() {
             let mut bytes = vec![0u8; self.capacity()];
             self.0.unpack(0, 1, &mut bytes);
-            return Ok(Self::from_values(&extremes::<true, u8>(&stencil, &bytes), |byte| byte > 0));
+            return Ok(Self::from_values(&bytes.spread_by(tone, brush)?, |byte| byte > 0));
         }
-        Ok(Self::from_values(
-            &lengths_from(graph, &self, DeltaStepping::new().limit(radius))?,
-            f64::is_finite,
-        ))
+        let search = DeltaStepping::new().limit(brush.radius);
+        Ok(Self::from_values(&lengths_from(brush.graph, &self, search)?, f64::is_finite))
     }
 }
 
 impl<T: Level> Spread for Vec<T> {
-    fn spread(self, graph: &impl Weighted, tone: Tone, radius: f64) -> Result<Self> {
-        assert_eq!(self.len(), graph.vertex_count(), "the values belong to another graph");
-        match (graph.stencil(radius), tone) {
-            (Some(stencil), Tone::Bright) => return Ok(extremes::<true, T>(&stencil, &self)),
-            (Some(stencil), Tone::Dark) => return Ok(extremes::<false, T>(&stencil, &self)),
-            (None, _) => {}
+    fn spread_by(self, tone: Tone, brush: &RoundBrush<impl Weighted>) -> Result<Self> {
+        assert_eq!(self.len(), brush.graph.vertex_count(), "the values belong to another graph");
+        let Some(stencil) = &brush.stencil else {
+            return by_waves(&self, brush.graph, tone, brush.radius);
+        };
+        let mut result = match tone {
+            Tone::Bright => extremes::<true, T>(stencil, &self),
+            Tone::Dark => extremes::<false, T>(stencil, &self),
+        };
+        if let Some(Gaps { absent, around, is_near, links }) = &stencil.gaps {
+            let old = tabulate(around.len(), |i| self[around[i] as usize]);
+            let new = by_waves(&old, links, tone, brush.radius)?;
+            is_near.iter().for_each(|i| result[around[i as usize] as usize] = new[i as usize]);
+            absent.iter().for_each(|v| result[v as usize] = self[v as usize]);
         }
-        let mut order = ascending(&self);
-        if tone == Tone::Bright {
-            order.reverse();
-        }
-        // The values spread from the strongest to the weakest, and a vertex takes the first to
-        // arrive. That ends once no weaker vertex is left to reach.
-        let is_same = |a: &u32, b: &u32| self[*a as usize] == self[*b as usize];
-        let mut waves = Waves::new(graph, radius)?;
-        let mut weakest = order.iter().rev().peekable();
-        for sources in order.chunk_by(is_same) {
-            while weakest.next_if(|&&v| !waves.is_open(v)).is_some() {}
-            if weakest.peek().is_none_or(|v| is_same(v, &sources[0])) {
-                break;
-            }
-            waves.send(sources)?;
-        }
-        Ok(tabulate(self.len(), |v| self[waves.first_at(v as u32).map_or(v, |at| at as usize)]))
+        Ok(result)
     }
+}
+
+/// The values spread from the strongest to the weakest, and a vertex takes the first to arrive.
+fn by_waves<T: Level>(
+    values: &[T],
+    graph: &impl Weighted,
+    tone: Tone,
+    radius: f64,
+) -> Result<Vec<T>> {
+    let mut order = ascending(values);
+    if tone == Tone::Bright {
+        order.reverse();
+    }
+    let is_same = |a: &u32, b: &u32| values[*a as usize] == values[*b as usize];
+    let mut waves = Waves::new(graph, radius)?;
+    let mut weakest = order.iter().rev().peekable();
+    for sources in order.chunk_by(is_same) {
+        // That ends once no weaker vertex is left to reach.
+        while weakest.next_if(|&&v| !waves.is_open(v)).is_some() {}
+        if weakest.peek().is_none_or(|v| is_same(v, &sources[0])) {
+            break;
+        }
+        waves.send(sources)?;
+    }
+    Ok(tabulate(values.len(), |v| values[waves.first_at(v as u32).map_or(v, |at| at as usize)]))
 }
 
 /// The vertices in the order of their values.

@@ -2,63 +2,14 @@
 
 use super::argument::Amount;
 use super::context::Context;
-use crate::domain::{Lengths, with_graph};
+use super::operator::Operator;
+use crate::domain::with_graph;
 use crate::error::{Result, bail};
 use crate::field::{Plane, Sample, Values, with_values};
-use crate::graph::{EdgeSet, Graph, NONE, Number, VertexSet};
+use crate::graph::{EdgeSet, NONE, Number, VertexSet};
 use crate::morphology::labels::{self, Brush, Radius, Steps};
-use crate::morphology::{
-    AsfOrder, EdgeValues, Morphology, RoundMorphology, RoundOperand, Signal, Size,
-};
-use crate::parallel::{Tasks, tabulate};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operator {
-    Dilate,
-    Erode,
-    Open,
-    Close,
-    Asf(AsfOrder),
-}
-
-impl Operator {
-    /// The same operator with bright and dark exchanged.
-    fn dual(self) -> Self {
-        match self {
-            Self::Dilate => Self::Erode,
-            Self::Erode => Self::Dilate,
-            Self::Open => Self::Close,
-            Self::Close => Self::Open,
-            Self::Asf(AsfOrder::CloseOpen) => Self::Asf(AsfOrder::OpenClose),
-            Self::Asf(AsfOrder::OpenClose) => Self::Asf(AsfOrder::CloseOpen),
-        }
-    }
-
-    /// `Err` is no failure: it holds a result that has moved from vertices to edges, or back.
-    fn in_steps<X: Signal>(self, graph: &impl Graph, size: Size, x: X) -> Result<X, X::Dual> {
-        let (on, steps) = (Morphology::new(graph), size.whole_steps());
-        match self {
-            Self::Dilate if size.has_half() => Err(on.dilate_half(x, steps)),
-            Self::Erode if size.has_half() => Err(on.erode_half(x, steps)),
-            Self::Dilate => Ok(on.dilate(x, steps)),
-            Self::Erode => Ok(on.erode(x, steps)),
-            Self::Open => Ok(on.open(x, size)),
-            Self::Close => Ok(on.close(x, size)),
-            Self::Asf(order) => Ok(on.asf(x, size, order)),
-        }
-    }
-
-    fn within<X: RoundOperand>(self, lengths: &Lengths, radius: f64, x: X) -> Result<X> {
-        let on = RoundMorphology::new(lengths);
-        match self {
-            Self::Dilate => on.dilate(x, radius),
-            Self::Erode => on.erode(x, radius),
-            Self::Open => on.open(x, radius),
-            Self::Close => on.close(x, radius),
-            Self::Asf(order) => on.asf(x, radius, order),
-        }
-    }
-}
+use crate::morphology::{EdgeValues, Size};
+use crate::parallel::tabulate;
 
 impl Context {
     /// Applies `operator` to values of any kind. After a dilation or an erosion by a half size,
@@ -99,12 +50,10 @@ impl Context {
                 }))
             }),
             (Values::Set(set), None) => {
-                Values::Set(operator.within(&self.lengths()?, self.radius(size), set)?)
+                Values::Set(self.set_within(operator, self.radius(size), set)?)
             }
             (Values::Tones(planes), None) => {
-                let (lengths, radius) = (self.lengths()?, self.radius(size));
-                let filter = |plane: Plane| with_values!(plane, it => operator.within(&lengths, radius, it).map(Plane::from));
-                Values::Tones(planes.into_iter().par_map(filter).collect::<Result<_>>()?)
+                Values::Tones(self.tones_within(operator, self.radius(size), planes)?)
             }
         })
     }

@@ -12,8 +12,10 @@ mod filter;
 mod gaussian;
 mod holes;
 mod language;
+mod operator;
 mod prelude;
 mod regions;
+mod round;
 mod sought;
 #[cfg(test)]
 mod tests;

@@ -4,12 +4,16 @@
 //! chart or a mask. Nothing is stored: far from any border the links are a fixed set of offsets.
 
 use super::{TexelPlaces, Vector};
-use crate::distance::{DeltaStepping, Rounding, Stencil, Weighted};
+use crate::distance::{DeltaStepping, Gaps, Rounding, Stencil, Weighted, WeightedGraph};
 use crate::graph::{Graph, Grid, Lane, VertexSet};
-use crate::morphology::Morphology;
+use crate::morphology::{Morphology, RoundMorphology};
 
 /// Beyond this many chords, a search is quicker than a stencil.
 const MOST_CHORDS: usize = 2048;
+
+/// The links of so many pixels around gaps are stored, or of a sixteenth of the image. Each pixel's
+/// take 300 bytes.
+const MOST_AROUND_GAPS: usize = 1 << 20;
 
 pub(crate) struct Hops<'a> {
     grid: &'a Grid,
@@ -54,6 +58,32 @@ impl<'a> Hops<'a> {
             }
             before = std::mem::replace(&mut ring, next);
         }
+    }
+
+    /// What lies around the `absent` pixels of an image; `None` if that is too much to store.
+    fn gaps(&self, absent: VertexSet, radius: f64) -> Option<Gaps> {
+        let (whole, count) = (self.grid.cropped(self.grid.shape()), self.grid.vertex_count());
+        let links = Hops::new(&whole, None, self.most);
+        let grown = |set: &VertexSet, by: f64| {
+            RoundMorphology::new(&links)
+                .dilate(set.clone(), by)
+                .map(|it| it.difference(&absent))
+                .ok()
+        };
+        // The hops of a link stray from its straight line.
+        let near = grown(&absent, radius + f64::from(self.most))?;
+        let around =
+            grown(&near, radius).filter(|it| it.count() <= MOST_AROUND_GAPS.max(count / 16))?;
+        let (ranks, list) = (around.0.ranks(), around.0.to_list());
+        let links = WeightedGraph::from_fn(list.len(), &|i, arcs| {
+            self.for_each_arc(list[i as usize], |w, length| {
+                arcs.extend(
+                    around.contains(w).then(|| (around.0.rank(&ranks, w as usize), length)),
+                );
+            });
+        });
+        let is_near = VertexSet::from_values(&list, |v| near.contains(v));
+        Some(Gaps { absent, around: list, is_near, links: links.ok()? })
     }
 
     /// `None` for a link that only repeats a shorter one.
@@ -104,8 +134,10 @@ impl Weighted for Hops<'_> {
     fn stencil(&self, radius: f64) -> Option<Stencil> {
         let shape = self.grid.shape();
         let size = shape.map(|pixels| pixels.min((radius as usize).saturating_add(1)));
-        let is_whole_image = self.places.is_none() && self.grid.domain().is_none();
-        if !is_whole_image || size.contains(&0) || 2 * size[1] * (2 * size[2] - 1) > MOST_CHORDS {
+        if self.places.is_some()
+            || size.contains(&0)
+            || 2 * size[1] * (2 * size[2] - 1) > MOST_CHORDS
+        {
             return None;
         }
         // The ball is symmetric, so a search from the corner of a small image finds all of it.
@@ -121,10 +153,46 @@ impl Weighted for Hops<'_> {
         }
         chords.sort_unstable_by(|a, b| b.cmp(a));
         chords.dedup();
-        Some(Stencil { shape, chords })
+        let absent = self.grid.domain().map(|it| it.clone().complement()).filter(|it| it.0.any());
+        let gaps = match absent {
+            Some(absent) => Some(self.gaps(absent, radius)?),
+            None => None,
+        };
+        Some(Stencil { shape, chords, gaps })
     }
 
     fn rim(&self, set: &VertexSet) -> VertexSet {
         Morphology::new(self.grid).dilate(set.clone().complement(), self.most).intersection(set)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Adjacency;
+    use crate::testing::{on_every_path, random_values};
+
+    #[test]
+    fn a_stencil_with_gaps_gives_what_the_links_give() {
+        for seed in 0..4 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let wall = rng.u32(3..12);
+            let is_present = |v: u32| v != 400 && (v % 40 != wall || v / 40 > 6);
+            let grid = Grid::image(40, 14, Adjacency::Four).unwrap();
+            let grid = grid.restrict(&VertexSet::from_fn(560, is_present));
+            let (hops, radius) = (Hops::new(&grid, None, 4), 1.0 + 4.0 * rng.f64());
+            let gaps = hops.stencil(radius).unwrap().gaps.unwrap();
+            assert!(gaps.around.len() < 550);
+            let arcs = |v: u32, arcs: &mut Vec<_>| hops.for_each_arc(v, |w, it| arcs.push((w, it)));
+            let (links, values) =
+                (WeightedGraph::from_fn(560, &arcs).unwrap(), random_values(560, rng));
+            let closed = RoundMorphology::new(&links).close(values.clone(), radius).unwrap();
+            on_every_path(|| {
+                assert_eq!(
+                    RoundMorphology::new(&hops).close(values.clone(), radius).unwrap(),
+                    closed
+                );
+            });
+        }
     }
 }

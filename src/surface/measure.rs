@@ -5,6 +5,7 @@ use super::{Surface, Vector};
 use crate::distance::WeightedGraph;
 use crate::error::Result;
 use crate::graph::{Graph, Groups, VertexSet};
+use crate::morphology::balls::Facing;
 use crate::parallel::tabulate;
 
 /// The parts of a mesh that can be a graph's vertices.
@@ -89,6 +90,47 @@ impl Surface {
         Ok(WeightedGraph::with_lengths(graph, |v, w| (at(v) - at(w)).norm()).rounded_in_space())
     }
 
+    /// The faces that lie wholly in the domain of `graph`, if it has one.
+    fn open_faces(&self, elements: Elements, graph: &impl Graph) -> Option<VertexSet> {
+        let mesh = self.mesh();
+        let inside = |face: u32, domain: &VertexSet| {
+            mesh.face(face as usize).all(|c| domain.contains(self.element_at(elements, c as u32)))
+        };
+        graph
+            .domain()
+            .map(|domain| VertexSet::from_fn(mesh.face_count(), |face| inside(face, domain)))
+    }
+
+    /// Which way each vertex of `graph`, one of this surface's, faces.
+    pub(crate) fn facings(&self, elements: Elements, graph: &impl Graph) -> Vec<Facing> {
+        let (mesh, sides, open) = (self.mesh(), self.sides(), self.open_faces(elements, graph));
+        let is_open = |face: usize| open.as_ref().is_none_or(|open| open.0.get(face));
+        let leads_on = |side: usize| {
+            sides.mate(side as u32).is_some_and(|it| is_open(mesh.face_of(it.side())))
+        };
+        let of_faces = tabulate(mesh.face_count(), |face| {
+            let normal = mesh.area_vector(face).try_normalize(0.0);
+            match is_open(face) && mesh.face(face).all(leads_on) && !mesh.is_concave(face) {
+                true => {
+                    normal.map_or_else(Facing::default, |it| Facing::of(Facing::rounded(it.into())))
+                }
+                false => Facing::ROUGH,
+            }
+        });
+        let mut facings = vec![Facing::default(); graph.vertex_count()];
+        for (face, &facing) in of_faces.iter().enumerate() {
+            for corner in mesh.face(face) {
+                let own = &mut facings[self.element_at(elements, corner as u32) as usize];
+                *own = own.union(facing);
+            }
+        }
+        facings
+            .iter_mut()
+            .filter(|it| **it == Facing::default())
+            .for_each(|it| *it = Facing::ROUGH);
+        facings
+    }
+
     /// `graph`, one of this surface's, with further links straight across the surface. They keep
     /// to faces that lie wholly in its domain.
     pub(crate) fn surface_lengths(
@@ -96,13 +138,18 @@ impl Surface {
         elements: Elements,
         graph: &impl Graph,
     ) -> Result<WeightedGraph> {
+        self.surface_lengths_among(elements, graph, None)
+    }
+
+    /// As [`Surface::surface_lengths`], with at least the links between the vertices `among`.
+    pub(crate) fn surface_lengths_among(
+        &self,
+        elements: Elements,
+        graph: &impl Graph,
+        among: Option<&VertexSet>,
+    ) -> Result<WeightedGraph> {
         let (mesh, points) = (self.mesh(), self.corner_points());
-        let inside = |face: u32, domain: &VertexSet| {
-            mesh.face(face as usize).all(|c| domain.contains(self.element_at(elements, c as u32)))
-        };
-        let open = graph
-            .domain()
-            .map(|domain| VertexSet::from_fn(mesh.face_count(), |face| inside(face, domain)));
+        let open = self.open_faces(elements, graph);
         let concave = &VertexSet::from_fn(mesh.face_count(), |face| mesh.is_concave(face as usize));
         let unfolder = Unfolder { mesh, sides: self.sides(), open: open.as_ref(), concave };
         let at_point = |corner: usize| (points[corner], corner as u32);
@@ -110,7 +157,9 @@ impl Surface {
             .then(|| Groups::collect(self.point_count(), points.len(), at_point));
 
         let arcs = |v: u32, list: &mut Vec<(u32, f64)>| {
-            if elements == Elements::Faces {
+            if among.is_some_and(|among| !among.contains(v)) {
+                return;
+            } else if elements == Elements::Faces {
                 unfolder.look_from_face(v as usize, list);
                 // The straight line between two centres would cut under a crease.
                 return graph.for_each_neighbor(v, |w| {

@@ -19,6 +19,7 @@ mod geometry;
 mod inpaint;
 mod interface;
 mod labels;
+mod lengths;
 mod level_seams;
 mod library;
 mod main_job;

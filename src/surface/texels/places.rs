@@ -1,10 +1,13 @@
 //! Where each texel lies on the surface, and how large it is there.
 
+use super::atlas::Sheet;
 use super::raster::UvTriangle;
 use super::{Atlas, UvMap};
 use crate::distance::nearest_by_steps;
-use crate::graph::{Graph, NONE, VertexSet};
-use crate::surface::{Mesh, Vector};
+use crate::graph::{Bits, Graph, NONE, VertexSet};
+use crate::morphology::balls::Facing;
+use crate::parallel::{Tasks, blocks, tabulate};
+use crate::surface::{Mesh, Surface, Vector};
 use wide::f32x4;
 
 /// A texel that several faces show lies on the first of them, and has the area of all.
@@ -15,19 +18,28 @@ pub(crate) struct TexelPlaces {
     /// The offset from the origin, then the length of the texel's longer side.
     places: Vec<[f32; 4]>,
     pub areas: Vec<f32>,
+    normals: Vec<[i8; 3]>,
+    /// The texels of faces that border on what has no texels.
+    at_border: Bits,
+    /// The texels that lie at several places, or whose place is only a neighbour's.
+    torn: Bits,
 }
+
+/// The canvas is shared out in so many bands of rows.
+const BANDS: usize = 8;
 
 /// What the texels of one triangle share.
 #[derive(Default)]
-struct Patch {
+struct Triangle {
     corners: [usize; 3],
     points: [Vector; 3],
     /// A texel's area, and the length of its longer side.
     area: f64,
     size: f64,
+    normal: [i8; 3],
 }
 
-impl Patch {
+impl Triangle {
     fn new(mesh: &Mesh, &UvTriangle { corners, to_weights }: &UvTriangle, origin: Vector) -> Self {
         let points @ [a, b, c] = corners.map(|corner| mesh.corner_position(corner) - origin);
         let [across, down] =
@@ -37,44 +49,88 @@ impl Patch {
             points,
             area: across.cross(&down).norm(),
             size: across.norm().max(down.norm()),
+            normal: Facing::rounded((b - a).cross(&(c - a)).normalize().into()),
         }
     }
 }
 
 impl TexelPlaces {
-    pub fn new(atlas: &Atlas, mesh: &Mesh, map: &UvMap, grid: &impl Graph) -> Self {
-        let (origin, count) = (mesh.bounds()[0], grid.vertex_count());
-        let mut places = vec![[0.0; 4]; count];
-        let mut areas = vec![0.0; count];
-        let mut placed = VertexSet::empty(count);
-        let mut patch = Patch::default();
-        for face in 0..mesh.face_count() {
-            atlas.for_each_texel(mesh, map, face, |triangle, texel, weights| {
-                if patch.corners != triangle.corners {
-                    patch = Patch::new(mesh, triangle, origin);
+    /// `charted` are the faces that have an area in some image.
+    pub fn new(
+        atlas: &Atlas,
+        surface: &Surface,
+        map: &UvMap,
+        charted: &Bits,
+        grid: &impl Graph,
+    ) -> Self {
+        let (mesh, sides, count) = (surface.mesh(), surface.sides(), grid.vertex_count());
+        let origin = mesh.bounds()[0];
+        let is_at_border = |face: usize| {
+            let is_open = |side| {
+                sides.mate(side as u32).is_none_or(|it| !charted.get(mesh.face_of(it.side())))
+            };
+            mesh.face(face).any(is_open)
+        };
+        let extents = tabulate(mesh.face_count(), |face| texels_around(atlas, mesh, map, face));
+        let (mut places, mut areas, mut normals) =
+            (vec![[0.0; 4]; count], vec![0.0; count], vec![[0; 3]; count]);
+        let [mut placed, mut at_border, mut torn] = [(); 3].map(|()| Bits::new(count));
+        // A band is whole rows, and whole words of bits.
+        let band = atlas.size[1].div_ceil(BANDS).next_multiple_of(64) * atlas.size[0];
+        let values =
+            places.chunks_mut(band).zip(areas.chunks_mut(band)).zip(normals.chunks_mut(band));
+        let [a, b, c] =
+            [&mut placed, &mut at_border, &mut torn].map(|it| it.words.chunks_mut(band / 64));
+        blocks(count, band).zip(values).zip(a.zip(b).zip(c)).par_each(
+            |((texels, values), bits)| {
+                let (((places, areas), normals), ((placed, at_border), torn)) = (values, bits);
+                let is_in_band = |&face: &usize| {
+                    extents[face][0] < texels.end && texels.start < extents[face][1]
+                };
+                let mut known = Triangle::default();
+                for face in (0..mesh.face_count()).filter(is_in_band) {
+                    let is_at_border = is_at_border(face);
+                    atlas.for_each_texel_in(
+                        texels.clone(),
+                        mesh,
+                        map,
+                        face,
+                        |triangle, texel, weights| {
+                            if known.corners != triangle.corners {
+                                known = Triangle::new(mesh, triangle, origin);
+                            }
+                            let Triangle { points: [a, b, c], area, size, normal, .. } = known;
+                            let at = a * weights[0] + b * weights[1] + c * weights[2];
+                            if !(at.sum() + area).is_finite() {
+                                return;
+                            }
+                            let i = texel as usize - texels.start;
+                            let (word, bit) = (i / 64, 1 << (i % 64));
+                            at_border[word] |= if is_at_border { bit } else { 0 };
+                            if placed[word] & bit == 0 {
+                                placed[word] |= bit;
+                                places[i] = [at.x as f32, at.y as f32, at.z as f32, size as f32];
+                                (areas[i], normals[i]) = (area as f32, normal);
+                            } else if (at - Vector::from_fn(|axis, _| places[i][axis].into()))
+                                .norm()
+                                > size / 2.0
+                            {
+                                areas[i] += area as f32;
+                                torn[word] |= bit;
+                            }
+                        },
+                    );
                 }
-                let Patch { points: [a, b, c], area, size, .. } = patch;
-                let at = a * weights[0] + b * weights[1] + c * weights[2];
-                let place = &mut places[texel as usize];
-                let known = Vector::new(place[0].into(), place[1].into(), place[2].into());
-                if !(at.sum() + area).is_finite() {
-                    return;
-                }
-                if !placed.contains(texel) {
-                    placed.insert(texel);
-                    *place = [at.x as f32, at.y as f32, at.z as f32, size as f32];
-                    areas[texel as usize] = area as f32;
-                } else if (at - known).norm() > size / 2.0 {
-                    areas[texel as usize] += area as f32;
-                }
-            });
-        }
+            },
+        );
+        let placed = VertexSet(placed);
         // A face that repeats its image many times is only drawn in part.
         let missed = grid
             .domain()
             .map(|domain| domain.clone().difference(&placed))
             .filter(|missed| missed.count() > 0);
         if let Some(missed) = missed {
+            torn.combine(&missed.0, |a, b| a | b);
             let nearest = nearest_by_steps(grid, &placed, u32::MAX);
             for (texel, source) in missed
                 .iter()
@@ -84,7 +140,20 @@ impl TexelPlaces {
                 (places[texel], areas[texel]) = (places[source as usize], areas[source as usize]);
             }
         }
-        Self { origin, places, areas }
+        Self { origin, places, areas, normals, at_border, torn }
+    }
+
+    /// Where a texel lies, from the model's corner, and which way it faces. `is_on_rim` says whether it
+    /// lacks some of its four neighbours in the image.
+    #[inline]
+    pub fn describe(&self, texel: usize, is_on_rim: bool) -> ([f32; 3], Facing) {
+        let [x, y, z, _] = self.places[texel];
+        let facing = match () {
+            _ if self.torn.get(texel) => Facing::TORN,
+            _ if is_on_rim && self.at_border.get(texel) => Facing::ROUGH,
+            _ => Facing::of(self.normals[texel]),
+        };
+        ([x, y, z], facing)
     }
 
     pub fn position(&self, texel: u32) -> Vector {
@@ -107,4 +176,15 @@ impl TexelPlaces {
         let by_size = f32x4::from(hops.map(|hops| hops as f32)) * (own[3] + others[3]) * 0.5;
         straight.simd_le(by_size * 4.0).select(straight, by_size).into()
     }
+}
+
+/// A range of ids that holds all the texels of `face`.
+fn texels_around(atlas: &Atlas, mesh: &Mesh, map: &UvMap, face: usize) -> [usize; 2] {
+    let Some(binding) = map.binding(face) else { return [0; 2] };
+    let Sheet { origin, size } = atlas.sheets[binding.image];
+    let rows = mesh.face(face).map(|corner| map.uvs[corner][1] * size[1] as f64);
+    let [low, high] = rows.fold([f64::INFINITY, 0.0], |[low, high], y| [low.min(y), high.max(y)]);
+    let is_inside = low >= 0.0 && high <= size[1] as f64;
+    let rows = if is_inside { [(low - 1.0) as usize, high as usize + 2] } else { [0, size[1]] };
+    rows.map(|row| (origin[1] + row) * atlas.size[0])
 }

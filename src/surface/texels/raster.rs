@@ -3,6 +3,7 @@
 use super::{Atlas, UvMap};
 use crate::surface::Mesh;
 use nalgebra::{Matrix2, Vector2};
+use std::ops::Range;
 
 /// A centre this close to a triangle, in texels, may be covered once UVs have been rounded.
 const TOLERANCE: f64 = 1.0 / 128.0;
@@ -23,6 +24,18 @@ impl Atlas {
     /// the weights of the triangle's corners there. A texel on a shared side is visited from both.
     pub fn for_each_texel(
         &self,
+        mesh: &Mesh,
+        map: &UvMap,
+        face: usize,
+        visit: impl FnMut(&UvTriangle, u32, [f64; 3]),
+    ) {
+        self.for_each_texel_in(0..self.texel_count(), mesh, map, face, visit);
+    }
+
+    /// As [`Atlas::for_each_texel`], for the `texels` of some whole rows of the canvas.
+    pub(super) fn for_each_texel_in(
+        &self,
+        texels: Range<usize>,
         mesh: &Mesh,
         map: &UvMap,
         face: usize,
@@ -48,10 +61,29 @@ impl Atlas {
                 first as i64..=(high.min(middle + size[axis]) - 0.5 + TOLERANCE).floor() as i64
             };
             let columns = lines(0);
-            for y in lines(1) {
-                for x in columns.clone() {
-                    let along = to_weights * (Vector2::new(x as f64 + 0.5, y as f64 + 0.5) - a);
-                    let weights = [1.0 - along.x - along.y, along.x, along.y];
+            let weights_at = |x: i64, y: i64| {
+                let along = to_weights * (Vector2::new(x as f64 + 0.5, y as f64 + 0.5) - a);
+                [1.0 - along.x - along.y, along.x, along.y]
+            };
+            let slopes = [-to_weights.m11 - to_weights.m21, to_weights.m11, to_weights.m21];
+            let (left, right) = (*columns.start(), *columns.end());
+            for y in
+                lines(1).filter(|&y| texels.contains(&(self.texel(binding, [left, y]) as usize)))
+            {
+                // A long thin triangle covers little of its box.
+                let (mut first, mut last, weights) = (left, right, weights_at(left, y));
+                for i in
+                    (0..3).filter(|&i| slopes[i].abs() > 1e-9 && right > left.saturating_add(4))
+                {
+                    let crossing =
+                        left.saturating_add(((-slack[i] - weights[i]) / slopes[i]) as i64);
+                    match slopes[i] > 0.0 {
+                        true => first = first.max(crossing.saturating_sub(1)),
+                        false => last = last.min(crossing.saturating_add(1)),
+                    }
+                }
+                for x in first..=last {
+                    let weights = weights_at(x, y);
                     if (0..3).all(|i| weights[i] >= -slack[i]) {
                         visit(&triangle, self.texel(binding, [x, y]), weights);
                     }

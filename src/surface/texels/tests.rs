@@ -83,8 +83,8 @@ fn links_between_texels_are_as_long_both_ways_and_reach_a_disc() {
     let (mesh, uvs) = mapped([2, 1], uv);
     let (atlas, map) = (Atlas::new(&[[32, 16]]).unwrap(), UvMap::single(uvs, mesh.face_count()));
     let surface = Surface::new(mesh, Weld::Exact);
-    let (grid, _) = atlas.stitch(&surface, &map).unwrap();
-    let places = TexelPlaces::new(&atlas, surface.mesh(), &map, &grid);
+    let (grid, facts) = atlas.stitch(&surface, &map).unwrap();
+    let places = TexelPlaces::new(&atlas, &surface, &map, &facts.charted, &grid);
     let links = Hops::new(&grid, Some(&places), 3);
 
     let mut arcs = Vec::new();

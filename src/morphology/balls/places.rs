@@ -1,0 +1,223 @@
+//! Where each cluster lies, which way it faces, and which others it touches.
+
+use super::clusters::{Clusters, LANES, Lanes, TASK};
+use crate::graph::{Graph, Groups};
+use crate::parallel::{Tasks, blocks, concat, vectorised};
+use wide::f32x8;
+
+/// A box around the normals of some faces, in 127ths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Facing {
+    low: [i8; 3],
+    high: [i8; 3],
+}
+
+/// That of no face.
+impl Default for Facing {
+    fn default() -> Self {
+        Self { low: [i8::MAX; 3], high: [-i8::MAX; 3] }
+    }
+}
+
+impl Facing {
+    /// For a vertex that a straight line must not pass, such as one on a border.
+    pub const ROUGH: Self = Self { low: [-i8::MAX; 3], high: [i8::MAX; 3] };
+
+    /// For a vertex that lies at several places, so that paths through it may lead anywhere.
+    pub const TORN: Self = Self { low: [i8::MIN; 3], high: [i8::MAX; 3] };
+
+    pub fn of(normal: [i8; 3]) -> Self {
+        Self { low: normal, high: normal }
+    }
+
+    /// A normal of length 1, in 127ths.
+    pub fn rounded(normal: [f64; 3]) -> [i8; 3] {
+        normal.map(|it| (127.0 * it + 0.5f64.copysign(it)) as i8)
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        let low = [0, 1, 2].map(|i| self.low[i].min(other.low[i]));
+        Self { low, high: [0, 1, 2].map(|i| self.high[i].max(other.high[i])) }
+    }
+
+    /// At least the angle between any two of the normals, while that is small. In radians.
+    pub(super) fn spread(self) -> f32 {
+        let sides = [0, 1, 2].map(|i| (f32::from(self.high[i]) - f32::from(self.low[i])) / 127.0);
+        squared(sides).sqrt()
+    }
+
+    pub(super) fn is_torn(self) -> bool {
+        self.low[0] == i8::MIN
+    }
+}
+
+#[inline(always)]
+pub(super) fn squared([x, y, z]: [f32; 3]) -> f32 {
+    x * x + y * y + z * z
+}
+
+/// A box and a sphere, each of which holds some points.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Bounds {
+    pub centre: [f32; 3],
+    pub half_sides: [f32; 3],
+    pub radius: f32,
+}
+
+impl Bounds {
+    /// The number of points must be a multiple of 8.
+    #[inline(always)]
+    fn of(points: [&[f32]; 3]) -> Self {
+        let range = |all: &[f32]| {
+            let (mut low, mut high) = (f32x8::splat(all[0]), f32x8::splat(all[0]));
+            for &eight in all.as_chunks::<8>().0 {
+                (low, high) = (low.fast_min(eight.into()), high.fast_max(eight.into()));
+            }
+            let (low, high) = (low.to_array().into_iter(), high.to_array().into_iter());
+            (low.fold(all[0], f32::min), high.fold(all[0], f32::max))
+        };
+        let ranges = points.map(range);
+        let centre = ranges.map(|(low, high)| (low + high) / 2.0);
+        let [x, y, z] = points;
+        // Sizes compare as their bits do, and integers vectorise.
+        let mut farthest = 0;
+        for ((x, y), z) in x.iter().zip(y).zip(z) {
+            farthest =
+                farthest.max(squared([x - centre[0], y - centre[1], z - centre[2]]).to_bits());
+        }
+        let radius = f32::from_bits(farthest).sqrt();
+        Self { centre, half_sides: ranges.map(|(low, high)| (high - low) / 2.0), radius }
+    }
+
+    /// Whether a point of it may lie within `reach` of one of `other`.
+    #[inline(always)]
+    pub fn is_near(&self, other: &Self, reach: f32) -> bool {
+        let (mut apart, mut gaps) = ([0.0; 3], [0.0; 3]);
+        for i in 0..3 {
+            apart[i] = self.centre[i] - other.centre[i];
+            let gap = apart[i].abs() - self.half_sides[i] - other.half_sides[i];
+            gaps[i] = if gap > 0.0 { gap } else { 0.0 };
+        }
+        (squared(gaps) <= reach * reach)
+            & (squared(apart) <= (reach + self.radius + other.radius).powi(2))
+    }
+
+    /// At least the distance from any point of it to any of `other`.
+    #[inline(always)]
+    pub fn farthest(&self, other: &Self) -> f32 {
+        squared([0, 1, 2].map(|i| self.centre[i] - other.centre[i])).sqrt()
+            + self.radius
+            + other.radius
+    }
+}
+
+/// What is known of one cluster.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Place {
+    pub bounds: Bounds,
+    /// With the far ends of its edges, which a path may cross on its way to another cluster.
+    pub with_edges: Bounds,
+    pub facing: Facing,
+}
+
+/// The clusters of a graph in space.
+pub(crate) struct Places {
+    pub(super) clusters: Clusters,
+    /// Each cluster's x, y and z.
+    pub(super) positions: Vec<Lanes<f32>>,
+    pub(super) each: Vec<Place>,
+    pub(super) touching: Groups,
+    /// How far a position may be off, as a float of 32 bits.
+    pub(super) blur: f32,
+    /// How far faces may turn, in radians, under a line that is taken as straight.
+    pub(super) most_turn: f32,
+}
+
+impl Places {
+    /// `describe` gives a vertex's position and facing. A straight line may fall short of the way along
+    /// the surface by the share `most_error`. `None` if some position is not finite, or
+    /// the clusters are too small to be of use.
+    pub fn new(
+        graph: &impl Graph,
+        clusters: Clusters,
+        describe: impl Fn(u32) -> ([f32; 3], Facing) + Sync,
+        most_error: f32,
+    ) -> Option<Self> {
+        let count = Some(clusters.members.len()).filter(|_| !clusters.are_scattered())?;
+        let mut positions = vec![[0.0; LANES]; 3 * count];
+        let mut each = vec![Place::default(); count];
+        let tasks = clusters.members.chunks(TASK).zip(positions.chunks_mut(3 * TASK));
+        tasks.zip(each.chunks_mut(TASK)).par_each(|((members, positions), each)| {
+            for ((members, axes), place) in
+                members.iter().zip(positions.as_chunks_mut::<3>().0).zip(each)
+            {
+                let mut last = place.facing;
+                for (lane, &v) in members.vertices.iter().enumerate() {
+                    let (at, facing) = describe(v);
+                    (0..3).for_each(|axis| axes[axis][lane] = at[axis]);
+                    if std::mem::replace(&mut last, facing) != facing {
+                        place.facing = place.facing.union(facing);
+                    }
+                }
+                place.bounds = vectorised!({ Bounds::of([&axes[0], &axes[1], &axes[2]]) });
+            }
+        });
+        each.iter().all(|it| it.bounds.radius.is_finite()).then_some(())?;
+
+        let interior = graph.lanes().interior(graph.vertex_count());
+        let is_square = |vertices: &Lanes<u32>| {
+            graph.lanes().lanes.len() == 2 && vertices[LANES - 1] != vertices[0]
+        };
+        let tasks = blocks(count, TASK).zip(each.chunks_mut(TASK)).par_map(|(task, each)| {
+            let (mut pairs, mut points) = (Vec::new(), [(); 3].map(|()| Vec::new()));
+            for (cluster, place) in task.zip(each) {
+                let (first, members) = (pairs.len(), &clusters.members[cluster]);
+                (0..3).for_each(|axis| {
+                    positions[3 * cluster + axis][..].clone_into(&mut points[axis])
+                });
+                // The inner texels of a full square have all their neighbours in it.
+                let inner =
+                    if is_square(&members.vertices) { 0x007e_7e7e_7e7e_7e00_u64 } else { 0 };
+                for (lane, &v) in members.own().iter().enumerate() {
+                    if inner >> lane & 1 == 1 && interior.get(v as usize) {
+                        continue;
+                    }
+                    graph.for_each_neighbor(
+                        v,
+                        #[inline(always)]
+                        |w| {
+                            let slot = clusters.slots[w as usize] as usize;
+                            let pair = (cluster as u32, (slot / LANES) as u32);
+                            if pair.0 != pair.1 {
+                                let at = |axis: usize| {
+                                    positions[3 * (slot / LANES) + axis][slot % LANES]
+                                };
+                                (0..3).for_each(|axis| points[axis].push(at(axis)));
+                                if !pairs[first..].iter().rev().any(|&known| known == pair) {
+                                    pairs.push(pair);
+                                }
+                            }
+                        },
+                    );
+                }
+                points.iter_mut().for_each(|it| it.resize(it.len().next_multiple_of(8), it[0]));
+                place.with_edges =
+                    vectorised!({ Bounds::of([&points[0], &points[1], &points[2]]) });
+            }
+            pairs
+        });
+        let pairs = concat(tasks);
+        let touching = Groups::collect(count, pairs.len(), |i| pairs[i]);
+        let extent = |it: &Place| squared(it.bounds.centre).sqrt() + it.bounds.radius;
+        let blur = f32::EPSILON * each.iter().map(extent).fold(0.0, f32::max);
+        // A chord falls shortest where the whole turn is one crease at its middle.
+        let most_turn = 2.0 * (1.0 - most_error).acos();
+        Some(Self { clusters, positions, each, touching, blur, most_turn })
+    }
+
+    #[inline(always)]
+    pub(super) fn axes(&self, cluster: usize) -> &[Lanes<f32>; 3] {
+        &self.positions.as_chunks().0[cluster]
+    }
+}
