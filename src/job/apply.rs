@@ -67,7 +67,7 @@ impl Work<'_> {
             layer = self.document.with_bare_faces(layer, steps)?;
         }
         let inputs = self.document.inputs_on(&layer, task.inputs())?;
-        let notes = self.document.notes.drain(..).chain(layer.warnings());
+        let notes = self.document.notes.drain(..).chain(task.warnings(&layer));
         notes.for_each(|note| self.report.note(note));
         let within = |stage: &str, done: f64| progress(stage, 0.45 + 0.35 * done);
         task.run(&layer, inputs, self.report, &within)

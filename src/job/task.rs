@@ -50,6 +50,12 @@ impl Task {
         }
     }
 
+    /// What is odd about `layer`; about its values only if the task uses them.
+    pub fn warnings(&self, layer: &Layer) -> Vec<String> {
+        let content = layer.content.clone().filter(|_| self.need() != Need::Optional);
+        Layer { content, ..layer.clone() }.warnings()
+    }
+
     /// The second inputs that it names, each after the setting that does.
     pub fn inputs(&self) -> Vec<(&'static str, &str)> {
         match self {

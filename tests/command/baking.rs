@@ -29,6 +29,7 @@ fn a_range_gives_padded_gray_on_a_new_texture() {
         assert_eq!(numbers.values, tones.clone().collect::<Vec<_>>());
         let report = folder.ok(&format!("{command} --range {range} -o map.png"));
         assert_eq!(report["farthest"], 7.0);
+        assert_eq!(report["notes"], serde_json::json!([]));
         let gray = Array::new("u1", &[32, 32], tones.map(|it| (255.0 * it).round()));
         assert_eq!(folder.load("map.png"), gray);
 
