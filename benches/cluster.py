@@ -11,7 +11,8 @@ from pathlib import Path
 from distributed import Client, LocalCluster
 from morphomesh.dask import filter_files
 
-from harness import WORK, Contestant, Peer, Row, check, race, writing
+from checks import check_frames
+from harness import OUT, Contestant, Peer, Row, few_runs, race, writing
 from workloads import frames
 
 
@@ -40,14 +41,17 @@ def cluster() -> Iterator[Row]:
             stack.enter_context(client)
             return client
 
-        clients, outputs = [start(2), start(1)], [WORK / "two-workers", WORK / "one-worker"]
+        clients, outputs = [start(2), start(1)], [OUT / "two-workers", OUT / "one-worker"]
         # The smallest meshes take no work, so they show what the scheduler can do.
         for side, count, triangles in ((1000, 16, "2M"), (127, 200, "32k"), (4, 200, "32")):
             folder = frames(side, count)
             runs = (on_cluster(c, folder, out) for c, out in zip(clients, outputs, strict=True))
             two, one = race(*runs, rounds=3)
-            files = [[file.read_bytes() for file in sorted(out.iterdir())] for out in outputs]
-            check("the output of two workers", files[0] == files[1], True)
-            work = f"Dask, `asf 2`, PLYs of {triangles} triangles, two workers"
-            rates = f"{count / two:.1f} files/s", f"one worker, {count / one:.1f} files/s"
-            yield Row(work, *rates, f"{one / two:.2f}x faster")
+            for output in outputs:
+                check_frames(side, count, output)
+            rates = [f"{count / each:.1f} files/s{few_runs(each)}" for each in (two, one)]
+            work, data = (
+                "Dask, `asf 2`, PLYs, two workers",
+                f"two-valued, tori of {triangles} triangles",
+            )
+            yield Row(work, rates[0], f"one worker, {rates[1]}", f"{one / two:.2f}x faster", data)

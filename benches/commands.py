@@ -9,17 +9,44 @@ from typing import Any
 import morphomesh
 import numpy as np
 import pymeshlab
-import scipy.sparse
+import trimesh
 from meshlib import mrmeshnumpy, mrmeshpy
 
-from harness import WORK, Command, Contestant, Peer, Row, check, faster, race, within, writing
-from workloads import Mesh, atlas, flipped, frames, noisy_mask, torus
+import plain
+from checks import check_frames, check_window
+from harness import (
+    WORK,
+    Command,
+    Contestant,
+    Median,
+    Peer,
+    Row,
+    check,
+    faster,
+    peak_memory,
+    race,
+    require,
+    within,
+    writing,
+)
+from workloads import (
+    CORNERS,
+    MASK,
+    VERTICES,
+    Mesh,
+    atlas,
+    flipped,
+    frames,
+    noisy_mask,
+    read_image,
+    torus,
+)
 
 STEPS = "--close 2 --open 2"
 
 
 def filter_command(source: Path, flags: str = STEPS) -> Command:
-    return Command("filter", source, flags, f"out{source.suffix}")
+    return Command("filter", source, flags, suffix=source.suffix)
 
 
 def meshlab(source: Path) -> Contestant:
@@ -51,17 +78,10 @@ def rewrite(source: Path, buffer: int) -> Contestant:
     return writing(copy, lambda: float(subprocess.check_output(arguments)))
 
 
-def check_colors(mesh: Mesh, output: Path) -> None:
-    start, end = mesh.sides()
-    graph = scipy.sparse.csr_matrix((np.ones(len(start), bool), (start, end)))
-    bright = flipped(mesh.paint)
-    for grows in (True, True, False, False, False, False, True, True):
-        bright = bright | graph @ bright if grows else bright & ~(graph @ ~bright)
+def check_colors(mesh: Mesh, output: Path, around: plain.Around = plain.torus_grid) -> None:
+    bright = plain.close_and_open(2)(around, flipped(mesh.paint))
     if output.suffix == ".ply":
-        check(
-            "the PLY",
-            *(np.frombuffer(b, np.uint8) for b in (output.read_bytes(), mesh.ply(bright))),
-        )
+        require("the PLY is closed and opened", output.read_bytes() == mesh.ply(bright))
     else:
         check("the OBJ", np.loadtxt(output, usecols=4, max_rows=len(bright)), bright)
 
@@ -70,38 +90,36 @@ def ply() -> Iterator[Row]:
     mesh, shuffled = torus(), torus().shuffled()
     source = mesh.noisy_vertices()
     ours, on_shuffled = filter_command(source), filter_command(shuffled.noisy_vertices())
-    for each, command in ((mesh, ours), (shuffled, on_shuffled)):
-        command()
-        check_colors(each, command.output)
-
     rewrites = rewrite(source, -1), rewrite(source, 1 << 20)
     own, peer, whole, piecewise, unordered = race(ours, meshlab(source), *rewrites, on_shuffled)
-    work = f"`filter {STEPS}`, binary PLY"
-    yield faster(work, own, "PyMeshLab", peer, 7)
-    yield within("the same", own, "reading all its bytes, then writing them", whole, 3)
-    yield within("the same", own, "copying them through a 1 MiB buffer", piecewise, 3)
-    yield within("the same, faces and vertices shuffled", unordered, "in order", own, 2)
+    check_colors(mesh, ours.output)
+    check_colors(shuffled, on_shuffled.output, plain.linked(shuffled.vertex_graph()))
 
-    peak = ours.peak_bytes()
-    each_triangle = (peak - source.stat().st_size) / len(mesh.faces)
-    result = f"the file + {each_triangle:.0f} bytes a triangle"
-    yield Row("its peak memory", f"{peak >> 20} MiB", "", result, "150 bytes", each_triangle <= 150)
+    yield faster(f"`filter {STEPS}`, binary PLY", own, "PyMeshLab", peer).on(VERTICES)
+    yield within("the same", own, "reading all its bytes, then writing them", whole)
+    yield within("the same", own, "copying them through a 1 MiB buffer", piecewise)
+    yield within("the same, faces and vertices shuffled", unordered, "in order", own)
+    each = ((peak := ours.peak_bytes()) - source.stat().st_size) / len(mesh.faces)
+    yield peak_memory(peak, f"the file + {each:.0f} bytes a triangle")
 
 
 def scaling() -> Iterator[Row]:
-    small, own, large = race(
-        *(filter_command(torus(n).noisy_vertices()) for n in (316, 1000, 3162))
-    )
-    yield within("the same, 2M triangles", own, "200k triangles", small, 13)
-    yield within("the same, 20M triangles", large, "2M triangles", own, 13)
+    meshes = [torus(side) for side in (316, 1000, 3162)]
+    commands = [filter_command(mesh.noisy_vertices()) for mesh in meshes]
+    small, own, large = race(*commands)
+    for mesh, command in zip(meshes, commands, strict=True):
+        check_colors(mesh, command.output)
     torus.cache_clear()
+    yield within(f"`filter {STEPS}`, 2M triangles", own, "200k triangles", small).on(VERTICES)
+    row = within("the same, 20M triangles", large, "2M triangles", own)
+    yield row.on("two-valued, 10M vertices, torus")
 
 
 def obj() -> Iterator[Row]:
     ours = filter_command(source := torus().noisy_obj())
-    own, peer = race(ours, meshlab(source), rounds=3)
+    own, peer = race(ours, meshlab(source))
     check_colors(torus(), ours.output)
-    yield faster(f"`filter {STEPS}`, OBJ", own, "PyMeshLab", peer, 3)
+    yield faster(f"`filter {STEPS}`, OBJ", own, "PyMeshLab", peer).on(VERTICES)
 
 
 def meshlib() -> Iterator[Row]:
@@ -122,9 +140,9 @@ def meshlib() -> Iterator[Row]:
 
     ours, steps = filter_command(source), Peer(lambda: close_and_open(loaded.topology))
     times = race(ours, writing(WORK / "meshlib.ply", Peer(whole)), ours.compute, steps)
-    found = Command("filter", source, STEPS).array()[:, 0] > 0
-    check("the closing and opening", found, mrmeshnumpy.getNumpyBitSet(steps.result))
-    yield faster(f"`filter {STEPS}`, binary PLY", times[0], "MeshLib", times[1])
+    expected = mesh.ply(mrmeshnumpy.getNumpyBitSet(steps.result))
+    require("the PLY has MeshLib's region", ours.output.read_bytes() == expected)
+    yield faster(f"`filter {STEPS}`, binary PLY", times[0], "MeshLib", times[1]).on(VERTICES)
     yield faster("its compute", times[2], "MeshLib's `expand` and `shrink`", times[3])
 
 
@@ -132,26 +150,48 @@ def texture() -> Iterator[Row]:
     flags = "--threshold otsu --asf 2"
     model, bare = (filter_command(source, flags) for source in atlas())
     own, flat = race(model, bare)
-    yield within(f"`filter {flags}`, GLB, 4096², 144 charts", own, "the bare PNG", flat, 2)
-    each = (peak := model.peak_bytes()) / 4096**2
-    result = f"{each:.1f} bytes a texel"
-    yield Row("its peak memory", f"{peak >> 20} MiB", "", result, "24 bytes", each <= 24)
+
+    given = (read_image(atlas()[1])[..., 0] > 127) * np.uint8(255)
+    check("the bare PNG", read_image(bare.output)[..., 0], plain.asf(2)(plain.grid, given))
+    written: Any = trimesh.load(model.output, force="mesh", process=False)
+    found = np.asarray(written.visual.material.baseColorTexture.convert("RGB"))[..., 0]
+    in_chart = abs((np.arange(4096) + 0.5) % (4096 / 12) - 4096 / 24) < 4096 / 24 - 4
+    window = np.s_[:1024, :1024]
+    covered = np.outer(in_chart, in_chart)[window]
+    check_window("the GLB's texture", plain.asf(2), given[window], found[window], covered)
+
+    row = within(f"`filter {flags}`, GLB", own, "the bare PNG", flat)
+    yield row.on("two-valued, 4096² atlas of 144 charts, torus")
+    yield peak_memory(peak := model.peak_bytes(), f"{peak / 4096**2:.1f} bytes a texel")
 
 
 def batch() -> Iterator[Row]:
     folder = frames(127, 200)
-    two, one = race(*(Command("filter", folder, f"--asf 2 --threads {n}", "clean") for n in (2, 1)))
-    yield faster("`filter --asf 2`, 200 PLYs of 32k triangles, two threads", two, "one", one, 1.7)
+    commands = [Command("filter", folder, f"--asf 2 --threads {n}", suffix="") for n in (2, 1)]
+    two, one = race(*commands)
+    for command in commands:
+        check_frames(127, 200, command.output)
+    row = faster("`filter --asf 2`, 200 PLYs, two threads", two, "one", one)
+    yield row.on("two-valued, tori of 32k triangles")
 
 
 def python() -> Iterator[Row]:
-    def rows(work: str, values: Any, **mesh: Any) -> Row:
+    def row(values: Any, around: plain.Around, **mesh: Any) -> Row:
         report: dict[str, Any] = {}
-        call = Peer(lambda: morphomesh.filter(values, "asf 3", report=report, **mesh))
-        whole, inner = race(call, lambda: report["seconds"]["graph"] + report["seconds"]["compute"])
-        return within(work, whole, "its graph and compute", inner, 1.2)
+        inner = []
+
+        def call() -> Any:
+            result = morphomesh.filter(values, "asf 3", report=report, **mesh)
+            inner.append(report["seconds"]["graph"] + report["seconds"]["compute"])
+            return result
+
+        [whole] = race(ours := Peer(call))
+        check("Python's ASF", ours.result, plain.asf(3)(around, values))
+        return within(
+            "Python's `filter`, `asf 3`", whole, "its graph and compute", Median.of(inner)
+        )
 
     mesh = torus()
-    yield rows("Python's `filter`, 4096² mask", noisy_mask())
-    corners = mesh.corner_paint(0.1)
-    yield rows("Python's `filter`, 6M corners", corners, points=mesh.points, faces=mesh.faces)
+    yield row(noisy_mask(), plain.grid).on(MASK)
+    corners, around = mesh.corner_paint(0.1), plain.linked(mesh.corner_graph())
+    yield row(corners, around, points=mesh.points, faces=mesh.faces).on(CORNERS)

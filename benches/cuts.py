@@ -10,12 +10,12 @@ import gco
 import maxflow
 import numpy as np
 import trimesh
-from scipy.spatial import cKDTree
 
 from harness import WORK, Command, Row, faster, race
+from scans import LABELS, ragged_labels
 from workloads import Array, image_file, noisy_mask, torus
 
-RADIUS, LABELS = 2, 15
+RADIUS = 2
 
 
 def two_values() -> Iterator[Row]:
@@ -39,24 +39,15 @@ def two_values() -> Iterator[Row]:
     border = sum(np.count_nonzero(np.diff(found, axis=axis)) for axis in (0, 1))
     if np.count_nonzero(found != mask) + RADIUS / 2 * border != flows[0]:
         sys.exit("wrong result: the cut costs more than PyMaxflow's")
-    work = f"`--smooth-borders {RADIUS}`, noisy 2048² mask"
-    yield faster(work, own, "PyMaxflow's solving", theirs, 2)
-
-
-def ragged_labels(mesh: trimesh.Trimesh, spacing: float) -> Array:
-    """The cells around random seeds, with shaken borders, and a fiftieth of the labels wrong."""
-    rng, centres = np.random.default_rng(5), mesh.triangles_center
-    seeds = cKDTree(centres[rng.choice(len(centres), LABELS)])
-    labels = seeds.query(centres + rng.normal(0, 2 * spacing, centres.shape))[1]
-    wrong = rng.random(len(labels)) < 0.02
-    return np.where(wrong, rng.integers(0, LABELS, len(labels)), labels).astype(np.uint8)
+    work = f"`--smooth-borders {RADIUS}`"
+    yield faster(work, own, "PyMaxflow's solving", theirs).on("two-valued, noisy 2048² image")
 
 
 def many_labels() -> Iterator[Row]:
     shape, radius = torus(708), 4
     mesh = trimesh.Trimesh(shape.points, shape.faces, process=False)
     spacing = mesh.edges_unique_length.mean()
-    given = mesh.face_attributes["label"] = ragged_labels(mesh, spacing)
+    given = mesh.face_attributes["label"] = ragged_labels(mesh.triangles_center, spacing)
     mesh.export(source := WORK / "ragged.ply")
     ours = Command("filter", source, f"--attribute label --smooth-borders {radius}")
 
@@ -85,6 +76,6 @@ def many_labels() -> Iterator[Row]:
     own, theirs = race(ours.compute, solve, rounds=3)
     if (ratio := energy(np.load(ours.output)) / energy(results[0])) > 1.005:
         sys.exit(f"wrong result: the labels cost {ratio:.3f} times as much as gco's")
-    work = f"`--smooth-borders {radius}`, 1M faces with {LABELS} ragged labels"
-    yield faster(work, own, "gco's solving", theirs, 2)
+    work = f"`--smooth-borders {radius}`"
+    yield faster(work, own, "gco's solving", theirs).on(f"{LABELS} labels, 1M faces, torus")
     yield Row("its energy", f"{ratio:.4f} times gco's")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
 
-from harness import WORK
+from harness import OUT
 
 COLORS = ["#d9632b", "#1f6fb4", "#6b7280", "#2b9163", "#8e4fa8", "#b8962e"]
 
@@ -25,4 +25,4 @@ def lines(
     plot.grid(alpha=0.25)
     plot.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
-    figure.savefig(WORK / f"time-by-{name}.png", dpi=130)
+    figure.savefig(OUT / f"time-by-{name}.png", dpi=130)

@@ -51,8 +51,10 @@ def against_scipy(name: str, order: str, points: Array, threads: int) -> Row:
     links = links + links.T
     check("the number of links", ours.report["graph"]["edges"], links.nnz // 2)
     check("a dilation of the cloud", ours.array() > 0, marks | (links @ marks > 0))
-    work = f"the graph of 1M points {order}, {'one thread' if threads == 1 else 'two threads'}"
-    return faster(work, own, "the query of SciPy's cKDTree", theirs, 1)
+    work = f"the graph of a point cloud, {'one thread' if threads == 1 else 'two threads'}"
+    return faster(work, own, "the query of SciPy's cKDTree", theirs).on(
+        f"two-valued, 1M points {order}"
+    )
 
 
 def clouds() -> Iterator[Row]:

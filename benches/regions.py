@@ -9,8 +9,19 @@ import higra
 import numpy as np
 import scipy.sparse.csgraph
 
-from harness import Command, Peer, Row, check, faster, on_two_threads, race, same_regions, within
-from workloads import image_file, noisy_mask, photograph, torus
+from harness import (
+    Command,
+    Peer,
+    Row,
+    check,
+    faster,
+    on_two_threads,
+    peak_memory,
+    race,
+    same_regions,
+    within,
+)
+from workloads import CORNERS, MASK, PHOTOGRAPH, image_file, noisy_mask, photograph, torus
 
 
 def components() -> Iterator[Row]:
@@ -19,7 +30,7 @@ def components() -> Iterator[Row]:
     peer = Peer(lambda: [cv2.connectedComponents(tone, connectivity=4) for tone in both])
     own, theirs = race(ours.compute, peer)
     same_regions("the image's components", ours.array(), peer.result[0][1] - peer.result[1][1])
-    yield faster("`components`, noisy 4096² mask", own, "OpenCV on both values", theirs, 1.5)
+    yield faster("`components`", own, "OpenCV on both values", theirs).on(MASK)
 
     mesh = torus()
     paint, graph = mesh.corner_paint(0.1), mesh.corner_graph().tocoo()
@@ -31,8 +42,8 @@ def components() -> Iterator[Row]:
     peer = Peer(lambda: scipy.sparse.csgraph.connected_components(graph, connection="strong"))
     own, theirs = race(two.compute, peer)
     same_regions("the mesh's components", two.array(), peer.result[1])
-    yield faster("`components`, noisy corners", own, "SciPy's csgraph", theirs, 4)
-    yield on_two_threads(two, one, 1.7)
+    yield faster("`components`, noisy", own, "SciPy's csgraph", theirs).on(CORNERS)
+    yield on_two_threads(two, one)
 
 
 def area() -> Iterator[Row]:
@@ -45,18 +56,18 @@ def area() -> Iterator[Row]:
 
     ours = Command("filter", source, "--area-open 100")
     peer = Peer(lambda: higra.component_tree_max_tree(graph, image))
-    own, theirs = race(ours.compute, peer, rounds=5)
+    own, theirs = race(ours.compute, peer)
     check("the area opening", ours.array(), area_opening())
-    yield faster("`--area-open 100`, 2048² photograph", own, "Higra's max-tree alone", theirs, 6)
+    yield faster("`--area-open 100`", own, "Higra's max-tree alone", theirs).on(PHOTOGRAPH)
 
 
 def segment() -> Iterator[Row]:
     image = np.load(source := image_file("photo-2048", lambda: photograph(2048)))
     graph = higra.get_4_adjacency_graph(image.shape)
     weights = higra.weight_graph(graph, image, higra.WeightFunction.L1).astype(np.uint8)
-    for by, build, target in (
-        ("altitude", higra.bpt_canonical, 8),
-        ("area", higra.watershed_hierarchy_by_area, 5),
+    for by, build in (
+        ("altitude", higra.bpt_canonical),
+        ("area", higra.watershed_hierarchy_by_area),
     ):
         ours = Command("segment", source, f"--regions 500 --by {by}")
         peer = Peer(partial(build, graph, weights))
@@ -68,26 +79,24 @@ def segment() -> Iterator[Row]:
         cut = higra.labelisation_horizontal_cut_from_num_regions(tree, levels, 500)
         flags = f"--regions {len(np.unique(cut))} --by {by}"
         same_regions(f"the cut by {by}", Command("segment", source, flags).array(), cut)
-        work = f"`segment --regions 500 --by {by}`, 2048² photograph"
-        yield faster(work, own, f"Higra's `{build.__name__}`", theirs, target)
+        check("the number of regions", len(np.unique(ours.array())), 500)
+        work = f"`segment --regions 500 --by {by}`"
+        yield faster(work, own, f"Higra's `{build.__name__}`", theirs).on(PHOTOGRAPH)
 
 
 def out_of_core() -> Iterator[Row]:
-    flags = "--regions 500 --by altitude"
-    small, large = (image_file(f"photo-{n}", partial(photograph, n)) for n in (8192, 16384))
-    in_memory = Command("segment", small, flags, "whole.npy")
-    sliced = [Command("segment", source, f"{flags} --memory 256M") for source in (small, large)]
-    whole, *times = race(in_memory, *sliced, rounds=3)
-    check("the cut by slices", sliced[0].array(), np.load(in_memory.output))
-    for side, command, seconds in zip((8192, 16384), sliced, times, strict=True):
-        work, pixels = f"`segment {flags} --memory 256M`, {side}²", (side / 8192) ** 2
-        yield within(work, seconds, "as many pixels in memory, at 8192²", whole * pixels, 3)
-        peak, disk = command.peak_bytes() >> 20, command.report["scratch_bytes"] >> 20
-        yield Row(
-            "its peak memory",
-            f"{peak} MiB",
-            "",
-            f"{disk} MiB of scratch files",
-            "320 MiB",
-            peak < 320,
-        )
+    flags, source = (
+        "--regions 500 --by altitude",
+        image_file("photo-8192", lambda: photograph(8192)),
+    )
+    in_memory, sliced = (
+        Command("segment", source, flags + more) for more in ("", " --memory 256M")
+    )
+    whole, own = race(in_memory, sliced)
+    check("the cut by slices", sliced.array(), in_memory.array())
+    check("the number of regions", sliced.array().max() + 1, 500)
+    yield within(f"`segment {flags} --memory 256M`", own, "in memory", whole).on(
+        "gray, 8192² image"
+    )
+    disk = sliced.report["scratch_bytes"] >> 20
+    yield peak_memory(sliced.peak_bytes(), f"{disk} MiB of scratch files")

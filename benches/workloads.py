@@ -28,6 +28,12 @@ INKS = np.array(
 )
 """The colours of spots."""
 
+# What the table calls the workloads that several groups use.
+CORNERS = "two-valued, 6M corners, torus"
+VERTICES = "two-valued, 1M vertices, torus"
+MASK = "two-valued, noisy 4096² image"
+PHOTOGRAPH = "gray, 2048² image"
+
 
 def kept(name: str, write: Callable[[Path], object]) -> Path:
     path = WORK / name
@@ -40,6 +46,10 @@ def kept(name: str, write: Callable[[Path], object]) -> Path:
 
 def to_bytes(values: Array) -> Array:
     return np.asarray(np.rint(values).clip(0, 255), np.uint8)
+
+
+def read_image(file: Path | io.BytesIO) -> Array:
+    return np.asarray(Image.open(file).convert("RGB"))
 
 
 def write_obj(path: Path, points: Array, uvs: Array, faces: Array) -> None:
