@@ -2,6 +2,7 @@
 
 mod codec;
 mod damage;
+mod deflate;
 mod exr;
 mod exr_part;
 mod exr_style;

@@ -1,12 +1,12 @@
 //! PNG. Palettes and depths below a byte are expanded, and kept on writing if the result fits.
 
 use super::codec::{Decoded, Input, Opened, Pull, RowDecoder, damaged, pack_bits, unpack_bits};
+use super::deflate::deflate;
 use super::style::{PngChunk, PngPalette, PngStyle, Style};
 use super::{Header, Sink};
 use crate::error::{Result, bail};
 use crate::field::{Encoding, Scalar};
 use crate::parallel::{Tasks, vectorised};
-use flate2::{Compress, Compression, FlushCompress};
 use png::chunk::{ChunkType, IDAT, PLTE, tRNS};
 use png::{BitDepth, ColorType, Transformations};
 use rustc_hash::FxHashMap;
@@ -187,7 +187,6 @@ pub(super) fn write(out: &mut dyn Sink, header: &Header, pull: Pull) -> io::Resu
     let mut writer = write_header(out, header, &style.chunks, palette)?;
 
     let mut old = palette.map_or(Ok(Vec::new()), PngPalette::old_indices)?.into_iter();
-    let level = if style.compact { 9 } else { 2 };
     let step = if palette.is_some() { 1 } else { header.encoding.stride() };
     let (mut above, mut checksum) = (Vec::new(), 1);
     writer.write_chunk(IDAT, &[0x78, 0x01])?;
@@ -203,7 +202,7 @@ pub(super) fn write(out: &mut dyn Sink, header: &Header, pull: Pull) -> io::Resu
         let compress = |(i, rows): (usize, &[u8])| {
             let above = if i == 0 { &above } else { &bytes[i * stripe - row_bytes..i * stripe] };
             let filtered = filter(rows, above, step);
-            Ok((deflate(&filtered, level)?, adler32(1, &filtered), filtered.len()))
+            Ok((deflate(&filtered, style.compact)?, adler32(1, &filtered), filtered.len()))
         };
         let stripes = bytes.chunks(stripe).enumerate().par_map(compress);
         for (data, part_checksum, len) in stripes.collect::<io::Result<Vec<_>>>()? {
@@ -246,14 +245,6 @@ fn write_header<'a>(
         transparency.iter().try_for_each(|data| writer.write_chunk(tRNS, data))?;
     }
     Ok(writer)
-}
-
-/// Compresses to whole bytes without ending the stream, so that stripes can follow each other.
-fn deflate(bytes: &[u8], level: u32) -> io::Result<Vec<u8>> {
-    let mut out = Vec::with_capacity(bytes.len() + bytes.len() / 8 + 64);
-    let mut compressor = Compress::new(Compression::new(level), false);
-    compressor.compress_vec(bytes, &mut out, FlushCompress::Sync)?;
-    Ok(out)
 }
 
 /// Applies PNG's Paeth filter to `rows`, whose pixels are `step` bytes apart.
