@@ -14,6 +14,7 @@ mod nearest_pixels;
 mod repeats;
 mod set;
 mod sparse;
+mod strips;
 #[cfg(test)]
 mod tests;
 mod touching;
@@ -30,6 +31,7 @@ pub(crate) use nearest_pixels::NearestPixels;
 pub(crate) use set::{Bits, ones, word_where};
 pub use set::{EdgeSet, VertexSet};
 pub(crate) use sparse::SparseLinks;
+pub(crate) use strips::{PATCH, Strip, Strips};
 pub(crate) use touching::{isolated, touching};
 
 use crate::error::{Result, bail};

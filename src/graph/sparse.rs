@@ -53,6 +53,12 @@ impl SparseLinks {
         self.targets.get(self.linked.rank(&self.ranks, v as usize))
     }
 
+    /// The number of the first arc from `v`, which must have one, among all arcs in order.
+    #[inline]
+    pub fn first_arc(&self, v: u32) -> u32 {
+        self.targets.starts[self.linked.rank(&self.ranks, v as usize) as usize]
+    }
+
     /// The links of the vertices in `words`, as the list of those vertices and that of the others.
     #[inline(always)]
     pub fn arcs_from(&self, words: Range<usize>) -> [&[u32]; 2] {

@@ -1,10 +1,12 @@
 //! Flat dilation and erosion of gray values on vertices.
 //!
 //! While much changes, every vertex takes the extreme of its neighbours, in vector instructions
-//! along the graph's lanes. Once little does, only the changed vertices offer their new value.
+//! along the graph's lanes, and on a grid in place. Once little does, only the changed vertices
+//! offer their new value.
 
 use super::canvas::Canvas;
 use super::compose::Tone;
+use super::sweep::{Move, Sweeper, at_most_own};
 use crate::distance::list_limit;
 use crate::graph::{Bits, Graph, Level, lane_extremes, ones};
 use crate::parallel::{Tasks, grain, vectorised};
@@ -15,72 +17,67 @@ const TASK: usize = grain(1 << 13, 64);
 pub(super) struct GrayCanvas<'g, G, T> {
     graph: &'g G,
     values: Vec<T>,
-    /// What a dense pass writes to; afterwards, the values before it.
-    spare: Vec<T>,
-    /// The vertices that vector instructions get right.
-    interior: Bits,
+    dense: Dense<T>,
     flat: bool,
     list_limit: usize,
+}
+
+/// How all vertices take a step.
+enum Dense<T> {
+    InPlace(Sweeper<T>),
+    Copying {
+        /// What a pass writes to; afterwards, the values before it.
+        spare: Vec<T>,
+        /// The vertices that vector instructions get right.
+        interior: Bits,
+    },
 }
 
 impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
     pub fn new(graph: &'g G, values: Vec<T>) -> Self {
         assert_eq!(values.len(), graph.vertex_count(), "the values belong to another graph");
-        let spare = vec![T::default(); values.len()];
-        let interior = graph.lanes().interior(values.len());
+        let (lanes, len) = (graph.lanes(), values.len());
+        let dense = match Sweeper::new(lanes, len) {
+            Some(sweeper) => Dense::InPlace(sweeper),
+            None => {
+                Dense::Copying { spare: vec![T::default(); len], interior: lanes.interior(len) }
+            }
+        };
         let list_limit = list_limit(graph, values.len() / 4);
-        Self { graph, values, spare, interior, flat: false, list_limit }
+        Self { graph, values, dense, flat: false, list_limit }
     }
 
     pub fn into_values(self) -> Vec<T> {
         self.values
     }
 
-    fn grow<const MAX: bool>(&mut self, mut steps: u32) {
-        let (limit, mut first) = (self.list_limit, true);
-        while steps > 0 && !self.flat {
-            let changed = self.dense_pass::<MAX>(true, count_changes);
-            self.flat = std::mem::take(&mut first) && changed == 0;
-            steps -= 1;
-            if steps > 0 && changed <= limit {
-                return self.grow_from::<MAX>(changes(&self.values, &self.spare), steps);
+    fn grow<const MAX: bool>(&mut self, steps: u32) {
+        for left in (0..if self.flat { 0 } else { steps }).rev() {
+            let is_first = left + 1 == steps;
+            let limit = if left > 0 { Some(self.list_limit) } else { is_first.then_some(0) };
+            let Some(changed) = self.dense_pass::<MAX>(Move::Step, limit) else { continue };
+            self.flat = is_first && changed.is_empty();
+            if let Dense::InPlace(sweeper) = &mut self.dense {
+                sweeper.forget();
             }
+            return grow_from(self.graph, &mut self.values, changed, left, |own, offer| {
+                (if MAX { offer > own } else { offer < own }).then_some(offer)
+            });
         }
     }
 
-    /// Goes on from the vertices that the last step has changed.
-    fn grow_from<const MAX: bool>(&mut self, mut changed: Vec<u32>, steps: u32) {
-        let values = &mut self.values;
-        let mut listed = Bits::new(values.len());
-        for _ in 0..steps {
-            // The offers are fixed first, or a value could travel several edges in one step.
-            for (v, offer) in take_offers(&mut changed, values) {
-                self.graph.for_each_neighbor(v, |w| {
-                    let value = &mut values[w as usize];
-                    if if MAX { offer > *value } else { offer < *value } {
-                        *value = offer;
-                        if !listed.get(w as usize) {
-                            listed.set(w as usize);
-                            changed.push(w);
-                        }
-                    }
-                });
-            }
-            changed.iter().for_each(|&v| listed.clear(v as usize));
-            if changed.is_empty() {
-                break;
-            }
-        }
-    }
-
-    /// Gives each vertex the extreme among its neighbours, and itself if `with_own` or if it has
-    /// none. Then `finish(old values, new values)` runs on each block; its results are summed.
+    /// Makes a move at every vertex. Gives those that it has changed, if there is a `limit` and
+    /// they are no more than that.
     fn dense_pass<const MAX: bool>(
         &mut self,
-        with_own: bool,
-        finish: fn(&[T], &mut [T]) -> usize,
-    ) -> usize {
-        let (graph, values, interior) = (self.graph, &self.values[..], &self.interior.words);
+        kind: Move,
+        limit: Option<usize>,
+    ) -> Option<Vec<u32>> {
+        let (spare, interior) = match &mut self.dense {
+            Dense::InPlace(sweeper) => return sweeper.sweep::<MAX>(&mut self.values, kind, limit),
+            Dense::Copying { spare, interior } => (spare, &interior.words),
+        };
+        let (graph, values, with_own) = (self.graph, &self.values[..], kind == Move::Step);
         let one_by_one = |v: u32| {
             let mut best = with_own.then_some(values[v as usize]);
             graph.for_each_neighbor(
@@ -111,35 +108,58 @@ impl<'g, G: Graph, T: Level> GrayCanvas<'g, G, T> {
                 }
                 ones(index, others & used).for_each(|v| best[v as usize % 64] = one_by_one(v));
             }
-            finish(&values[start..start + len], best)
+            let own = &values[start..start + len];
+            if !with_own {
+                at_most_own::<MAX, T>(own, best);
+            }
+            limit.map_or(0, |_| count_changes(own, best))
         };
-        let total = self.spare.chunks_mut(TASK).enumerate().par_map(pass).sum();
-        std::mem::swap(&mut self.values, &mut self.spare);
-        total
+        let total: usize = spare.chunks_mut(TASK).enumerate().par_map(pass).sum();
+        std::mem::swap(&mut self.values, spare);
+        (total <= limit?).then(|| changes(&self.values, spare))
     }
 }
 
-fn take_offers<T: Level>(from: &mut Vec<u32>, values: &[T]) -> Vec<(u32, T)> {
+/// Goes on for `steps` from the vertices that the last step has changed. `improved(own, offer)` is
+/// a vertex's new value, if a neighbour's offer changes it.
+pub(super) fn grow_from<T: Copy>(
+    graph: &impl Graph,
+    values: &mut [T],
+    mut changed: Vec<u32>,
+    steps: u32,
+    improved: impl Fn(T, T) -> Option<T>,
+) {
+    let mut listed = Bits::new(values.len());
+    for _ in 0..steps {
+        // The offers are fixed first, or a value could travel several edges in one step.
+        for (v, offer) in take_offers(&mut changed, values) {
+            graph.for_each_neighbor(v, |w| {
+                if let Some(value) = improved(values[w as usize], offer) {
+                    values[w as usize] = value;
+                    if !listed.get(w as usize) {
+                        listed.set(w as usize);
+                        changed.push(w);
+                    }
+                }
+            });
+        }
+        changed.iter().for_each(|&v| listed.clear(v as usize));
+        if changed.is_empty() {
+            break;
+        }
+    }
+}
+
+fn take_offers<T: Copy>(from: &mut Vec<u32>, values: &[T]) -> Vec<(u32, T)> {
     from.drain(..).map(|v| (v, values[v as usize])).collect()
 }
 
 /// Where the values differ.
-fn changes<T: Level>(before: &[T], after: &[T]) -> Vec<u32> {
+pub(super) fn changes<T: Level>(before: &[T], after: &[T]) -> Vec<u32> {
     Bits::from_pairs(before.len(), before, after, |a, b| a != b).to_list()
 }
 
-/// Keeps each vertex's own value unless all of its neighbours, whose extreme is `best`, are higher
-/// (if `MAX`, else lower). That fills lone pits, or cuts lone peaks.
-fn level_lone_extremes<const MAX: bool, T: Level>(own: &[T], best: &mut [T]) -> usize {
-    vectorised!({
-        for (best, own) in best.iter_mut().zip(own) {
-            *best = own.extreme::<MAX>(*best);
-        }
-    });
-    0
-}
-
-fn count_changes<T: Level>(before: &[T], after: &mut [T]) -> usize {
+fn count_changes<T: Level>(before: &[T], after: &[T]) -> usize {
     // Counters of one byte vectorise widest, and a task is too short to overflow them.
     const { assert!(TASK / 64 < 256) };
     let (before, before_rest) = before.as_chunks::<64>();
@@ -167,8 +187,8 @@ impl<G: Graph, T: Level> Canvas for GrayCanvas<'_, G, T> {
 
     fn half_step_and_back(&mut self, tone: Tone) {
         match tone {
-            Tone::Bright => self.dense_pass::<false>(false, level_lone_extremes::<true, T>),
-            Tone::Dark => self.dense_pass::<true>(false, level_lone_extremes::<false, T>),
+            Tone::Bright => self.dense_pass::<false>(Move::HalfAndBack, None),
+            Tone::Dark => self.dense_pass::<true>(Move::HalfAndBack, None),
         };
     }
 

@@ -15,6 +15,7 @@ mod round;
 mod size;
 mod stencil;
 mod subgraph;
+mod sweep;
 #[cfg(test)]
 mod tests;
 

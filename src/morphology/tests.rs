@@ -1,5 +1,5 @@
 use super::*;
-use crate::graph::{EdgeSet, GeneralGraph, VertexSet, edges};
+use crate::graph::{Adjacency, EdgeSet, GeneralGraph, Grid, VertexSet, edges};
 use crate::testing::{for_each_graph, on_every_path, random_set};
 use fastrand::Rng;
 
@@ -164,6 +164,42 @@ fn operators_on_gray_values_equal_their_definitions() {
         check_definitions::<EdgeValues<u8>>(graph, true, random_levels(edges, rng), rng.u32(..4));
     }
     for_each_graph!(26, check);
+}
+
+/// A grid of many strips, with holes, an empty stretch, and seams between any two pixels.
+fn random_atlas(rng: &mut Rng) -> Grid {
+    let (width, height) = (rng.choice([5, 32, 47, 150]).unwrap(), rng.usize(2..14));
+    let adjacency = rng.choice([Adjacency::Four, Adjacency::Eight]).unwrap();
+    let count = (width * height) as u32;
+    let (empty, holes) = (rng.u32(..count)..rng.u32(..count), rng.choice([0, 2, 150]).unwrap());
+    let kept: Vec<_> = (0..count).filter(|v| !empty.contains(v) && rng.u8(..) >= holes).collect();
+    let domain = VertexSet::from_ids(count as usize, kept.iter().copied());
+    let grid = Grid::image(width, height, adjacency).unwrap().restrict(&domain);
+    let on_lanes = edges(&grid);
+    let mut seams: Vec<_> =
+        (0..kept.len() / 8).map(|_| [(); 2].map(|()| kept[rng.usize(..kept.len())])).collect();
+    seams.retain(|&[a, b]| on_lanes.binary_search(&[a.min(b), a.max(b)]).is_err());
+    Grid::from_parts(grid.shape(), grid.lanes().lanes.clone(), seams, Some(domain))
+}
+
+#[test]
+fn gray_values_cross_strips_holes_and_seams_as_defined() {
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..40 {
+        let atlas = random_atlas(rng);
+        let count = atlas.vertex_count();
+        check_definitions::<Vec<u8>>(&atlas, false, random_levels(count, rng), rng.u32(1..8));
+        check_definitions::<Vec<f32>>(&atlas, false, random_levels(count, rng), rng.u32(1..5));
+    }
+}
+
+#[test]
+fn a_nan_off_the_grid_stays_and_lets_a_huge_size_stop() {
+    let row = Grid::image(4, 1, Adjacency::Four).unwrap();
+    let row = row.restrict(&VertexSet::from_ids(4, [0, 1, 3]));
+    let values = vec![1.0, 2.0, f32::NAN, 5.0];
+    let found = Morphology::new(&row).asf(values, Size::steps(u32::MAX), AsfOrder::CloseOpen);
+    assert_eq!(format!("{found:?}"), "[2.0, 2.0, NaN, 5.0]");
 }
 
 #[test]
