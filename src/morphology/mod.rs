@@ -6,6 +6,7 @@
 
 pub(crate) mod balls;
 mod canvas;
+mod colors;
 pub(crate) mod compose;
 mod gray;
 pub(crate) mod labels;
@@ -19,6 +20,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use colors::Colors;
 pub use operand::{EdgeValues, Operand, Signal};
 pub use otsu::otsu;
 pub(crate) use otsu::{best_split, histogram};

@@ -34,7 +34,7 @@ pub struct EdgeValues<T>(pub Vec<T>);
 /// A graph with the list of its edges, which is made only once something lives on them.
 #[derive(Debug)]
 pub struct Incidence<'g, G> {
-    graph: &'g G,
+    pub(super) graph: &'g G,
     edges: OnceLock<Vec<[u32; 2]>>,
 }
 

@@ -203,6 +203,29 @@ fn a_nan_off_the_grid_stays_and_lets_a_huge_size_stop() {
 }
 
 #[test]
+fn channels_together_equal_channels_one_by_one() {
+    fn check(graph: &impl Graph, rng: &mut Rng) {
+        fn results<X: Operand>(graph: &impl Graph, x: X, size: Size) -> [X; 3] {
+            let m = Morphology::new(graph);
+            let filtered = m.asf(x.clone(), size, AsfOrder::CloseOpen);
+            [m.dilate(x.clone(), size.whole_steps()), m.open(x, size), filtered]
+        }
+        let size = Size::half_steps(rng.u32(..8));
+        let channels: Vec<_> =
+            (0..rng.u8(2..=4)).map(|_| random_levels(graph.vertex_count(), rng)).collect();
+        let expected: Vec<_> = channels.iter().map(|it| results(graph, it.clone(), size)).collect();
+        let colors = Colors::of(&Vec::from_iter(channels.iter().map(Vec::as_slice))).unwrap();
+        on_every_path(|| {
+            let found = results(graph, colors.clone(), size);
+            for (number, expected) in expected.iter().enumerate() {
+                assert_eq!(&found.each_ref().map(|it| it.channel(number)), expected);
+            }
+        });
+    }
+    for_each_graph!(26, check);
+}
+
+#[test]
 fn thresholding_the_result_equals_filtering_the_thresholded_input() {
     fn check(graph: &impl Graph, rng: &mut Rng) {
         let m = Morphology::new(graph);

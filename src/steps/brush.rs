@@ -44,11 +44,9 @@ impl Context {
                 let result = operator.in_steps(graph, size, wide).map_or_else(|it| it, |it| it.0);
                 Plane::from_fn(plane.scalar(), result.len(), |i| result[i])
             }),
-            (Values::Tones(planes), Some(size)) => Values::tones(planes, |plane| {
-                with_values!(plane, values => with_graph!(graph, graph => {
-                    operator.in_steps(graph, size, values).unwrap_or_else(|edges| edges.0).into()
-                }))
-            }),
+            (Values::Tones(planes), Some(size)) => {
+                Values::Tones(operator.tones_in_steps(graph, size, planes))
+            }
             (Values::Set(set), None) => {
                 Values::Set(self.set_within(operator, self.radius(size), set)?)
             }
