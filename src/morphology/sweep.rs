@@ -90,7 +90,7 @@ impl<T: Level> Sweeper<T> {
     /// Lets `work` change each strip that has links, and then takes its borders.
     fn for_each_strip(&mut self, values: &mut [T], work: &Work<T>) -> Vec<Vec<u32>> {
         let Self { grid, borders, next_borders, windows, .. } = self;
-        let (grid, reach) = (&*grid, grid.reach);
+        let (grid, windows, reach) = (&*grid, &*windows, grid.reach);
         let window_len = grid.size.min(values.len()) + 2 * reach + PATCH;
         let idle = || windows.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         let seams = split(&mut next_borders.seams, grid.strips.iter().map(|it| it.arcs.len()));
