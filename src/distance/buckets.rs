@@ -6,7 +6,7 @@
 
 use super::weighted::{Weighted, check_length};
 use crate::error::Result;
-use crate::parallel::{Picks, Tasks, grain, shared_u64};
+use crate::parallel::{LOOKAHEAD, Picks, Tasks, blocks, grain, shared_u64};
 use std::collections::BTreeMap;
 use std::mem::take;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
@@ -19,6 +19,8 @@ const SHARED_BUCKET: usize = grain(256, 2);
 
 /// Vertices whose requests are listed before any is granted; the list stays in the L1 cache.
 const BATCH: usize = grain(64, 3);
+/// Entries whose arcs are fetched in one steady stream. Asking for a batch's all at once is slower.
+const RUN: usize = 16 * BATCH;
 /// The buckets that follow the current one are kept in a ring of this size.
 const RING: u64 = grain(64, 4) as u64;
 
@@ -174,47 +176,51 @@ impl Worker {
         let Pass { tent, marks, limit, per_width, current } = *pass;
         let beyond_limit = limit.abs().to_bits() + 1;
         let (mut fresh, mut requests) = (take(&mut self.fresh), take(&mut self.requests));
-        for batch in entries.chunks(BATCH) {
-            for &Entry { vertex, digest } in batch {
+        for run in entries.chunks(RUN) {
+            for &Entry { vertex, digest } in run {
                 let bits = tent[vertex as usize].load(Relaxed);
                 fresh.push_if((vertex, bits), Entry::new(vertex, bits).digest == digest);
             }
             let fresh = fresh.drain();
-            fresh.iter().for_each(|&(v, _)| graph.prefetch(v));
-            for &(v, bits) in fresh {
-                graph.for_each_arc(
-                    v,
-                    #[inline(always)]
-                    |w, length| {
-                        if length >= 0.0 {
-                            let offer = (f64::from_bits(bits) + length).to_bits();
-                            let bound = tent[w as usize].load(Relaxed).min(beyond_limit);
-                            requests.push_if((w, offer), offer < bound);
-                        } else {
-                            self.bad_arc = Some((v, w, length));
-                        }
-                    },
-                );
-            }
-            for &(w, offer) in requests.drain() {
-                let (known, distance) = (&tent[w as usize], f64::from_bits(offer));
-                let before = known.load(Relaxed);
-                if offer >= before {
-                    continue;
-                } else if SHARED {
-                    known.fetch_min(offer, Relaxed);
-                } else {
-                    known.store(offer, Relaxed);
+            fresh.iter().take(LOOKAHEAD).for_each(|&(v, _)| graph.prefetch(v));
+            for batch in blocks(fresh.len(), BATCH) {
+                for i in batch {
+                    fresh.get(i + LOOKAHEAD).inspect(|&&(later, _)| graph.prefetch(later));
+                    let (v, bits) = fresh[i];
+                    graph.for_each_arc(
+                        v,
+                        #[inline(always)]
+                        |w, length| {
+                            if length >= 0.0 {
+                                let offer = (f64::from_bits(bits) + length).to_bits();
+                                let bound = tent[w as usize].load(Relaxed).min(beyond_limit);
+                                requests.push_if((w, offer), offer < bound);
+                            } else {
+                                self.bad_arc = Some((v, w, length));
+                            }
+                        },
+                    );
                 }
-                if let Some(slot) = marks.slots.get(w as usize).filter(|_| before == INFINITE) {
-                    slot.store(marks.mark, Relaxed);
+                for &(w, offer) in requests.drain() {
+                    let (known, distance) = (&tent[w as usize], f64::from_bits(offer));
+                    let before = known.load(Relaxed);
+                    if offer >= before {
+                        continue;
+                    } else if SHARED {
+                        known.fetch_min(offer, Relaxed);
+                    } else {
+                        known.store(offer, Relaxed);
+                    }
+                    if let Some(slot) = marks.slots.get(w as usize).filter(|_| before == INFINITE) {
+                        slot.store(marks.mark, Relaxed);
+                    }
+                    let bucket = ((distance * per_width) as i64 as u64).max(current);
+                    let waiting = match bucket - current {
+                        0..RING => &mut self.ring[(bucket % RING) as usize],
+                        _ => self.far.entry(bucket).or_default(),
+                    };
+                    waiting.push(Entry::new(w, offer));
                 }
-                let bucket = ((distance * per_width) as i64 as u64).max(current);
-                let waiting = match bucket - current {
-                    0..RING => &mut self.ring[(bucket % RING) as usize],
-                    _ => self.far.entry(bucket).or_default(),
-                };
-                waiting.push(Entry::new(w, offer));
             }
         }
         (self.fresh, self.requests) = (fresh, requests);
