@@ -24,6 +24,7 @@ mod options;
 mod part;
 mod place;
 mod points;
+mod ruler;
 mod subgraph;
 mod table;
 mod texels;

@@ -80,9 +80,8 @@ impl Task {
             Self::Path { route, .. } if route.cost == Cost::Length => {
                 Some(layer.domain.metric_or(Metric::Surface))
             }
-            Self::Distance(_) => {
-                Some(layer.domain.metric_or(Metric::Steps)).filter(|&it| it != Metric::Steps)
-            }
+            Self::Distance(_) => Some(layer.domain.metric_or(Metric::Steps))
+                .filter(|&it| it != Metric::Steps && !layer.domain.has_ruler(it)),
             _ => None,
         }
     }

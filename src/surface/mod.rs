@@ -2,13 +2,19 @@
 
 mod corners;
 mod flux;
+mod front;
+mod gates;
 mod hops;
+mod look;
 mod loose;
 mod measure;
 #[cfg(test)]
 mod measure_tests;
 mod mesh;
 mod outline;
+mod ruler;
+#[cfg(test)]
+mod ruler_tests;
 mod sides;
 mod simple;
 #[cfg(test)]
@@ -24,6 +30,7 @@ pub(crate) use hops::Hops;
 pub(crate) use measure::Elements;
 pub use mesh::Mesh;
 pub(crate) use mesh::Vector;
+pub(crate) use ruler::Ruler;
 pub(crate) use sides::{Mate, Sides};
 pub(crate) use texels::{
     Atlas, AtlasFacts, Binding, Crossings, Patch, Room, StrayTexels, TexelPlaces, UvMap, Wrap,

@@ -110,19 +110,25 @@ impl Layer {
             bail!("distances from edges and to edges are in steps; leave out `metric`");
         }
         let sources = distance.sources(self)?;
-        let lengths = (metric != Metric::Steps).then(|| self.domain.lengths(metric)).transpose()?;
+        let mut ruler = self.domain.ruler(metric)?;
+        if ruler.is_some() && distance.bucket_width.is_some_and(|it| it.is_nan() || it <= 0.0) {
+            misuse!("the bucket width must be above 0");
+        }
+        let has_links = metric != Metric::Steps && ruler.is_none();
+        let lengths = has_links.then(|| self.domain.lengths(metric)).transpose()?;
         let search = || {
             distance
                 .bucket_width
                 .into_iter()
                 .fold(DeltaStepping::new(), DeltaStepping::bucket_width)
         };
-        let measure = |set: VertexSet| match &lengths {
-            Some(lengths) => {
+        let mut measure = |set: VertexSet| match (&mut ruler, &lengths) {
+            (Some(ruler), _) => Ok(ruler.distances(&set)),
+            (_, Some(lengths)) => {
                 lengths_from(lengths, &set, search()).map(|it| tabulate(it.len(), |v| it[v] as f32))
             }
-            None if from_edges => Ok(distance.in_steps_from_edges(graph, &EdgeSet(set.0))),
-            None => Ok(distance.in_steps(graph, set)),
+            _ if from_edges => Ok(distance.in_steps_from_edges(graph, &EdgeSet(set.0))),
+            _ => Ok(distance.in_steps(graph, set)),
         };
         let rest = distance.signed.then(|| sources.clone().complement());
         let mut distances = measure(sources)?;

@@ -139,3 +139,22 @@ fn each_output_holds_distances_in_its_own_way() {
     let lines = greens.windows(2).filter(|pair| pair[1] > pair[0] + 10.0).count();
     assert!(lines >= 4, "{greens:?}");
 }
+
+#[test]
+fn signed_lengths_on_a_mesh_lead_straight_to_the_nearest_vertex_on_the_other_side() {
+    let folder = Folder::new();
+    let at = |v: usize| [(v % 21) as f64, (v / 21) as f64];
+    let apart = |[x, y]: [f64; 2], [u, v]: [f64; 2]| (x - u).hypot(y - v);
+    let is_in = |v: usize| apart(at(v), [6.0, 7.0]) < 5.5 || v == 290;
+    let set = Vec::from_iter((0..441).map(|v| f64::from(is_in(v))));
+    for sheet in [Ply::triangles(21, 21), Ply::quads(21, 21)] {
+        folder.write("in.ply", sheet.with("vertex", "uchar set", &set).bytes());
+        let found = folder.array("distance in.ply --signed --metric surface").values;
+        for (v, found) in found.into_iter().enumerate() {
+            let others = (0..441).filter(|&w| is_in(w) != is_in(v));
+            let exact = others.map(|w| apart(at(v), at(w))).fold(f64::INFINITY, f64::min);
+            let share = found / if is_in(v) { -exact } else { exact };
+            assert!((0.99999..1.003).contains(&share), "{v}: {found} for {exact}");
+        }
+    }
+}
