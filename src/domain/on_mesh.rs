@@ -83,7 +83,7 @@ impl Embedding for OnMesh {
         let (surface, mesh) = (self.surface(), self.surface().mesh());
         let counts = [surface.point_count(), mesh.face_count(), mesh.corners().len()];
         let each = counts[self.site as usize] as f64 / mesh.face_count() as f64;
-        let some = (0..mesh.face_count()).step_by(mesh.face_count() / 4096 | 1);
+        let some = (0..mesh.face_count()).step_by((mesh.face_count() / 4096) | 1);
         some.map(|face| [mesh.face_area(face), each]).collect()
     }
 

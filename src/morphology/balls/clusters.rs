@@ -168,7 +168,7 @@ fn sort_into_leaves(points: &mut [([f32; 3], u32)]) {
     }
     // A few points show which side is the longest.
     let (mut low, mut high) = ([f32::INFINITY; 3], [f32::NEG_INFINITY; 3]);
-    for (at, _) in points.iter().step_by(points.len() / 64 | 1) {
+    for (at, _) in points.iter().step_by((points.len() / 64) | 1) {
         (0..3).for_each(|i| (low[i], high[i]) = (low[i].min(at[i]), high[i].max(at[i])));
     }
     let side = |axis: &usize| high[*axis] - low[*axis];

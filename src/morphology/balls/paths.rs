@@ -138,7 +138,7 @@ impl<'g, W: Weighted> Paths<'g, W> {
                         (way.saturating_add(length), &mut nodes[to as usize].nearest);
                     if way < *nearest {
                         *nearest = way;
-                        buckets[usize::from(way) * BUCKETS >> u16::BITS].push((to, way));
+                        buckets[(usize::from(way) * BUCKETS) >> u16::BITS].push((to, way));
                     }
                 }
             }
