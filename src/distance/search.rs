@@ -3,8 +3,8 @@
 //!
 //! Each level is the set of vertices next to those reached so far. A large level is found by the
 //! dense step, a word at a time. A small one is found from the list of the level before: threads
-//! share that list out and claim its neighbours by atomic test-and-set. On one thread this is
-//! breadth-first search, the paper's Algorithms 1 and 2.
+//! share that list out and claim its neighbours, by atomic test-and-set unless each can own a range
+//! of ids. On one thread this is breadth-first search, the paper's Algorithms 1 and 2.
 //!
 //! The one trick: the last level holds an end of every edge that leaves the set, and still does
 //! after the set is complemented. So a chain of dilations and erosions only walks the border.
@@ -19,6 +19,9 @@ const DENSE_WORDS: usize = grain(512, 2);
 
 /// Lists shorter than this are walked by one thread; below it, sharing cost more than it saved.
 const SHARED_LIST: usize = grain(2048, 4);
+
+/// The ids that a task owns are a multiple of this: whole words of the set, on whole cache lines.
+const OWNED_IDS: usize = grain(512, 64);
 
 /// A list with an end of each edge between the set and the rest.
 struct Rim {
@@ -221,8 +224,30 @@ impl<'g, G: Graph> Search<'g, G> {
         if threads == 1 || list.len() < SHARED_LIST || is_scattered(graph, list) {
             return recorded(claim::<BIT, false>(words, free(list)));
         }
-        let parts = list.chunks(list.len().div_ceil(2 * threads));
-        concat(parts.par_map(|part| recorded(claim::<BIT, true>(words, free(part)))))
+        let size = graph.vertex_count().div_ceil(4 * threads).next_multiple_of(OWNED_IDS);
+        let shares = by_range(list, blocks(graph.vertex_count(), size));
+        if shares.iter().any(|(_, part)| part.len() > list.len() / threads) {
+            let parts = list.chunks(list.len().div_ceil(2 * threads));
+            return concat(parts.par_map(|part| recorded(claim::<BIT, true>(words, free(part)))));
+        }
+        // Each task claims only in its own range, and hands over the few that lie outside it.
+        let claim_own = |(ids, part): (Range<usize>, &[u32])| {
+            let (mut found, mut outside) = (free(part), Vec::new());
+            found.retain(|&v| {
+                let is_own = ids.contains(&(v as usize));
+                if !is_own {
+                    outside.push(v);
+                }
+                is_own
+            });
+            (recorded(claim::<BIT, false>(words, found)), outside)
+        };
+        let (mut claimed, outside): (Vec<_>, Vec<_>) =
+            shares.into_iter().par_map(claim_own).unzip();
+        for v in recorded(claim::<BIT, false>(words, outside.concat())) {
+            claimed[v as usize / size].push(v);
+        }
+        concat(claimed.into_iter())
     }
 
     /// The vertices of `list` that have a neighbour in the set, or else those that have none.
@@ -240,6 +265,20 @@ impl<'g, G: Graph> Search<'g, G> {
             found.into_vec()
         }))
     }
+}
+
+/// Cuts `list` into one part for each of `ranges`, which cover all ids. If the list is in the order
+/// of the ranges, as claiming by range leaves it, each part lies in its own.
+fn by_range(
+    mut list: &[u32],
+    ranges: impl Iterator<Item = Range<usize>>,
+) -> Vec<(Range<usize>, &[u32])> {
+    let share = |ids: Range<usize>| {
+        let part;
+        (part, list) = list.split_at(list.partition_point(|&v| (v as usize) < ids.end));
+        (ids, part)
+    };
+    ranges.map(share).collect()
 }
 
 /// The neighbours of `list` whose bit is not `BIT`, with repeats. This takes no lock.

@@ -1,5 +1,5 @@
 use super::*;
-use crate::graph::{EdgeSet, Graph, NONE, VertexSet, edges};
+use crate::graph::{Adjacency, EdgeSet, Graph, Grid, NONE, VertexSet, edges};
 use crate::testing::{for_each_graph, on_every_path, plain_dijkstra, random_arcs, random_set};
 use fastrand::Rng;
 
@@ -129,4 +129,16 @@ fn huge_weights_round_no_small_one_away() {
         let found = DeltaStepping::new().run(&path.rounded(), &[0]).unwrap();
         assert_eq!(found.distances(), [0.0, a, a + b, a + b + c]);
     }
+}
+
+#[test]
+fn a_front_that_runs_through_all_ranges_of_ids_is_shared_out_and_loses_nothing() {
+    let (width, height) = (37_u32, 120_u32);
+    let grid = Grid::image(width as usize, height as usize, Adjacency::Four).unwrap();
+    let seeds = Vec::from_iter((0..height).step_by(7).map(|y| [y * y % 5, y]));
+    let set = VertexSet::from_ids(grid.vertex_count(), seeds.iter().map(|[x, y]| y * width + x));
+    let blocks =
+        |v: u32| seeds.iter().map(move |&[x, y]| x.abs_diff(v % width) + y.abs_diff(v / width));
+    let expected = Vec::from_iter((0..width * height).map(|v| 2 * blocks(v).min().unwrap()));
+    on_every_path(|| assert_eq!(vertex_vertex(&grid, &set), expected));
 }
