@@ -46,7 +46,13 @@ impl Console {
 
     pub fn progress(&self, stage: &str, done: f64) {
         self.bar.set_message(printable(stage));
-        self.bar.set_position((done * BAR_STEPS) as u64);
+        advance(&self.bar, done);
+    }
+
+    /// Runs a job on one file, whose steps move the bar as they go.
+    pub fn watch<T>(&self, job: impl FnOnce() -> T) -> T {
+        let bar = self.bar.clone();
+        crate::timing::watched(move |done| advance(&bar, done), job)
     }
 
     /// Prints a result on stdout.
@@ -160,9 +166,19 @@ fn with_flags(report: &Report) -> Report {
     report
 }
 
+/// The bar never goes back, which would spoil its estimate of the time left.
+fn advance(bar: &ProgressBar, done: f64) {
+    let position = (done * BAR_STEPS) as u64;
+    if position > bar.position() {
+        bar.set_position(position);
+    }
+}
+
 /// Makes `bar` appear if the work is still `running` after a while.
 fn show_later(bar: ProgressBar, running: Arc<Mutex<bool>>) {
-    if let Ok(style) = ProgressStyle::with_template("{spinner} [{bar:30}] {elapsed} {wide_msg}") {
+    if let Ok(style) =
+        ProgressStyle::with_template("{spinner} [{bar:30}] {elapsed}, {eta} left  {wide_msg}")
+    {
         bar.set_style(style.progress_chars("=> "));
     }
     std::thread::spawn(move || {

@@ -73,7 +73,9 @@ fn run(command: Command, console: &Console) -> Result<()> {
         }
         command => {
             let (request, input, output) = command.into_request()?;
-            console.report(&request.run(&input, &output, Claims::default(), &progress)?);
+            console.report(
+                &console.watch(|| request.run(&input, &output, Claims::default(), &progress))?,
+            );
         }
     }
     Ok(())
@@ -95,7 +97,8 @@ fn run_on_files(task: Task, files: Files, console: &Console) -> Result<()> {
         request.check()?;
         console.skipped(input, output);
     } else {
-        console.report(&request.run(input, output, Claims::default(), &progress)?);
+        console
+            .report(&console.watch(|| request.run(input, output, Claims::default(), &progress))?);
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ use crate::field::{Plane, Scalar, with_values};
 use crate::graph::{Level, NONE, Number, VertexSet};
 use crate::parallel::{Tasks, blocks, shared_u32, vectorised};
 use crate::surface::{Run, Tile, Tiling};
+use crate::timing::Ticks;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// So many tiles' results are held at a time.
@@ -115,8 +116,9 @@ impl Tiled<'_> {
             let own = |cells: &Vec<T>| own_values(cells, &patch.tile.runs, scalar);
             Some((patch.planes.iter().map(own).collect::<Vec<_>>(), patch.tile.runs))
         };
+        let ticks = Ticks::new(self.len());
         for batch in blocks(self.len(), BATCH) {
-            let done: Vec<_> = batch.par_map(run).flatten().collect();
+            let done: Vec<_> = batch.par_map(|index| ticks.after(run(index))).flatten().collect();
             results.iter_mut().enumerate().par_each(|(channel, result)| {
                 for (parts, runs) in &done {
                     let mut from = 0;
@@ -140,7 +142,9 @@ impl Tiled<'_> {
     ) -> Vec<u32> {
         let mut sources = vec![NONE; planes.first().map_or(0, Plane::len)];
         let shared = shared_u32(&mut sources);
+        let ticks = Ticks::new(self.len());
         (0..self.len()).par_each(|index| {
+            ticks.tick();
             let patch = match planes
                 .iter()
                 .all(|it| matches!(it, Plane::U8(_) | Plane::U16(_) | Plane::F32(_)))

@@ -4,6 +4,7 @@ use super::{Field, Literal, Plane};
 use crate::error::Result;
 use crate::graph::{Bits, NONE, VertexSet};
 use crate::parallel::tabulate;
+use crate::timing;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
@@ -15,8 +16,12 @@ pub(crate) enum Values {
 
 impl Values {
     /// The tones that `filter` makes of `planes`, one by one.
-    pub fn tones(planes: Vec<Plane>, filter: impl FnMut(Plane) -> Plane) -> Self {
-        Self::Tones(planes.into_iter().map(filter).collect())
+    pub fn tones(planes: Vec<Plane>, mut filter: impl FnMut(Plane) -> Plane) -> Self {
+        let count = planes.len() as f64;
+        let each = |(done, plane): (u32, Plane)| {
+            timing::within(f64::from(done) / count..f64::from(done + 1) / count, || filter(plane))
+        };
+        Self::Tones((0..).zip(planes).map(each).collect())
     }
 
     /// Gives each element the value of its source, unless that is `NONE`.

@@ -6,7 +6,7 @@ use crate::domain::Domain;
 use crate::error::Result;
 use crate::io::formats::Format;
 use crate::io::{Document, Selection};
-use crate::timing::Progress;
+use crate::timing::{self, Progress};
 
 /// A request at work on one document.
 pub(crate) struct Work<'a> {
@@ -70,6 +70,6 @@ impl Work<'_> {
         let notes = self.document.notes.drain(..).chain(task.warnings(&layer));
         notes.for_each(|note| self.report.note(note));
         let within = |stage: &str, done: f64| progress(stage, 0.45 + 0.35 * done);
-        task.run(&layer, inputs, self.report, &within)
+        timing::within(0.45..0.8, || task.run(&layer, inputs, self.report, &within))
     }
 }

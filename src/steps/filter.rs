@@ -6,7 +6,7 @@ use crate::domain::{GraphKind, Metric};
 use crate::error::{Result, bail, misuse};
 use crate::field::{COLOR, Field, Interpretation, Literal, ValueKind, Values};
 use crate::layer::{Content, Layer};
-use crate::timing::Progress;
+use crate::timing::{self, Progress};
 
 impl Layer {
     /// The layer after `steps`. Without steps, it only applies the threshold.
@@ -59,8 +59,9 @@ impl Layer {
         };
         let mut values = content.values();
         for (done, step) in steps.list.iter().enumerate() {
-            progress(step.definition.name, done as f64 / steps.list.len() as f64);
-            values = step.run(&mut context, values)?;
+            let [start, end] = [done, done + 1].map(|it| it as f64 / steps.list.len() as f64);
+            progress(step.definition.name, start);
+            values = timing::within(start..end, || step.run(&mut context, values))?;
         }
         let notes = std::mem::take(&mut context.notes);
         if steps.keep_values {
