@@ -97,6 +97,12 @@ impl Ticks {
         Self { stretch: CURRENT.with_borrow(Clone::clone), count, done: AtomicUsize::new(0) }
     }
 
+    /// It for what is left of the work after the `share` that is done.
+    pub fn starting_at(self, share: f64) -> Self {
+        let rest = |it: Stretch| Stretch { span: it.at(share)..it.span.end, ..it };
+        Self { stretch: self.stretch.map(rest), ..self }
+    }
+
     pub fn tick(&self) {
         if let Some(stretch) = &self.stretch {
             let done = self.done.fetch_add(1, Relaxed) + 1;

@@ -18,7 +18,7 @@ pub(super) fn out_of_memory(size: usize) {
         let _ = writeln!(
             std::io::stderr(),
             "error: out of memory, with {} MiB more needed; \
-             an image can go through in slices with --memory",
+             images and textures can go through in parts with --memory",
             size.div_ceil(1 << 20)
         );
         clean_up_and_exit(1);

@@ -77,9 +77,20 @@ impl Samples {
 
     /// The brighter half of a picture's range, or the numbers that are not zero.
     pub fn as_mask(&self) -> VertexSet {
+        self.as_mask_within(self.range_as_mask())
+    }
+
+    /// The range of its brightness, if it is a picture.
+    pub fn range_as_mask(&self) -> Option<[f64; 2]> {
+        let among = self.present.as_ref().map(|present| &present.0);
+        self.field.encoding.is_color.then(|| self.field.brightness().range(among))?
+    }
+
+    /// As [`Samples::as_mask`], for a part of a picture that has `range`.
+    pub fn as_mask_within(&self, range: Option<[f64; 2]>) -> VertexSet {
         let brightness = self.field.brightness();
         let among = self.present.as_ref().map(|present| &present.0);
-        let level = match self.field.encoding.is_color.then(|| brightness.range(among)).flatten() {
+        let level = match range {
             Some([low, high]) if low < high => (low + high) / 2.0,
             _ => 0.0,
         };

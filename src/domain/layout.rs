@@ -4,7 +4,11 @@ use super::AnyGraph;
 use crate::error::Result;
 use crate::field::Field;
 use crate::graph::{Bits, NONE};
-use crate::surface::{Atlas, AtlasFacts, Crossings, Mesh, Surface, TexelPlaces, UvMap, Weld};
+use crate::parallel::tabulate;
+use crate::surface::{
+    Arrangement, Atlas, AtlasFacts, Crossings, Mesh, Surface, TexelPlaces, UvMap, Weld,
+};
+use crate::words::Grouped;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 #[derive(Debug)]
@@ -15,6 +19,8 @@ pub(crate) struct Layout {
     pub other_uses: Vec<UvMap>,
     /// Its texel graph, for as long as some layer holds that.
     stitched: Arc<Mutex<Weak<Stitched>>>,
+    /// Those of the whole model, if this is a part of it.
+    densities: Option<Arc<[[f64; 2]]>>,
 }
 
 /// A texel graph, with what is found out about it on demand.
@@ -28,7 +34,31 @@ pub(super) struct Stitched {
 
 impl Layout {
     pub fn new(atlas: Atlas, map: UvMap, other_uses: Vec<UvMap>) -> Self {
-        Self { atlas, map, other_uses, stitched: Arc::default() }
+        Self { atlas, map, other_uses, stitched: Arc::default(), densities: None }
+    }
+
+    /// The layout of the windows of `part` alone, to filter on. `densities` are this one's.
+    pub fn part(
+        &self,
+        mesh: &Mesh,
+        part: &Arrangement,
+        densities: Arc<[[f64; 2]]>,
+    ) -> Result<Self> {
+        let atlas = self.atlas.part(part)?;
+        let is_shown = |face: usize| !atlas.texels_around(mesh, &self.map, face).is_empty();
+        let binding =
+            |face: usize| if is_shown(face) { self.map.face_bindings[face] } else { NONE };
+        let (uvs, bindings) = (self.map.uvs.clone(), self.map.bindings.clone());
+        let map = UvMap { uvs, face_bindings: tabulate(mesh.face_count(), binding), bindings };
+        Ok(Self { densities: Some(densities), ..Self::new(atlas, map, Vec::new()) })
+    }
+
+    /// For each of the `charted` faces of the whole model, its area and its number of texels.
+    pub fn densities(&self, mesh: &Mesh, charted: &Bits) -> Arc<[[f64; 2]]> {
+        let of_face =
+            |face| [mesh.face_area(face), self.atlas.area_in_texels(mesh, &self.map, face)];
+        let all = charted.iter().map(|face| of_face(face as usize));
+        self.densities.clone().unwrap_or_else(|| all.filter(|[a, b]| (a + b).is_finite()).collect())
     }
 
     /// It with the graph of any of the `others`, of the same mesh, that has its sizes and UVs.
@@ -85,7 +115,7 @@ impl Layout {
     }
 
     /// For each image, whether any of `texels` lies in it.
-    pub(super) fn touched_images(&self, texels: &Bits) -> Vec<bool> {
+    pub fn touched_images(&self, texels: &Bits) -> Vec<bool> {
         let in_row = |start: usize, width: usize| {
             (0..width).step_by(64).any(|x| {
                 let beyond_the_row = (x + 64).saturating_sub(width);
@@ -109,4 +139,13 @@ impl Layout {
         }
         field.gather(&sources)
     }
+}
+
+/// The note on so many faces that show no texel of the graph.
+pub(crate) fn faces_off_note(count: usize) -> String {
+    format!(
+        "{} faces cover no texel's centre, so they keep their colours; \
+         `graph face` with `colors` takes them in",
+        Grouped::of(count)
+    )
 }

@@ -3,7 +3,7 @@
 use super::embedding::Embedding;
 use super::grid::{by_hops, pixel};
 use super::gutter::Gutter;
-use super::layout::Stitched;
+use super::layout::{Stitched, faces_off_note};
 use super::place::checked_index;
 use super::{AnyGraph, Data, ElementAreas, GraphKind, Layout, Lengths, Location, Metric, Place};
 use super::{Samples, Stored, Update, WeldedMesh, heaviest, site_at};
@@ -14,7 +14,6 @@ use crate::morphology::Morphology;
 use crate::morphology::balls::{Clusters, Facing, Places};
 use crate::parallel::once;
 use crate::surface::{AtlasFacts, Crossings, Mesh, TexelPlaces, Tiling, Vector};
-use crate::words::Grouped;
 use std::sync::Arc;
 
 /// Links reach this many hops. The widest gap between their directions is then 27°, for lengths
@@ -72,15 +71,15 @@ impl Embedding for Texels {
             (position, if at_gaps.contains(texel) { facing.union(Facing::ROUGH) } else { facing })
         };
         let grid = graph.as_grid()?;
-        Places::new(grid, Clusters::of_texels(grid)?, describe, MOST_ERROR)
+        // Nothing here may depend on which of several images a part of the model holds.
+        let suit = |it: &Clusters| self.layout.image_count() > 1 || !it.are_scattered();
+        let places =
+            Places::new(grid, Clusters::of_texels(grid).filter(suit)?, describe, MOST_ERROR);
+        places.map(|it| it.within(self.diagonal() as f32))
     }
 
     fn densities(&self) -> Vec<[f64; 2]> {
-        let (mesh, Layout { atlas, map, .. }) = (self.faces(), &*self.layout);
-        let charted = self.stitched.facts.charted.iter().map(|face| face as usize);
-        let areas =
-            charted.map(|face| [mesh.face_area(face), atlas.area_in_texels(mesh, map, face)]);
-        areas.filter(|[a, b]| (a + b).is_finite()).collect()
+        self.layout.densities(self.faces(), &self.stitched.facts.charted).to_vec()
     }
 
     fn locate(&self, place: &Place) -> Result<Option<Vec<u32>>> {
@@ -118,11 +117,7 @@ impl Embedding for Texels {
         let mut stored = gutter.finish(old, canvas, changed, &update)?;
         let has_strays = !gutter.strays.under_small_faces.is_empty();
         if has_strays && let count @ 1.. = self.faces_off_the_graph().count() {
-            stored.notes.push(format!(
-                "{} faces cover no texel's centre, so they keep their colours; \
-                 `graph face` with `colors` takes them in",
-                Grouped::of(count)
-            ));
+            stored.notes.push(faces_off_note(count));
         }
         Ok(stored)
     }

@@ -1,10 +1,7 @@
 //! What was stored into a model, as the changes that a format can hold.
 
 use super::document::{Change, EdgeChange};
-use super::for_image;
-use super::formats::{
-    Attribute, BASE_COLOR, Changes, Contents, ImageFormat, MeshFormat, Model, Split,
-};
+use super::formats::{Attribute, BASE_COLOR, Changes, Contents, MeshFormat, Model, Split};
 use super::slot::Slot;
 use crate::error::Result;
 use crate::field::{COLOR, Field, MATERIAL, Site};
@@ -35,15 +32,8 @@ impl<'a> Collector<'a> {
         slot: &Slot,
         Change { stored, is_data, palette, .. }: Change,
     ) -> Result<()> {
-        let keeps_numbers = is_data && stored.data.field.encoding.scalar.size() > 2;
-        let format = if keeps_numbers { ImageFormat::Tiff } else { ImageFormat::Png };
-        if stored.changed_images.contains(&true) {
-            let canvas = for_image(Arc::unwrap_or_clone(stored.data.field), palette, format)?;
-            let images = slot.images.iter().copied().zip(slot.cut(canvas, is_data));
-            let changed = images.zip(stored.changed_images).filter(|(_, is_changed)| *is_changed);
-            for ((id, raster), _) in changed {
-                self.model.contents.texturing.add_image(&mut self.changes.images, id, raster)?;
-            }
+        for (id, raster) in slot.changed_rasters(stored, is_data, palette)? {
+            self.model.contents.texturing.add_image(&mut self.changes.images, id, raster)?;
         }
         self.changes.worked_on.push(slot.name.clone());
         Ok(())

@@ -2,7 +2,8 @@
 
 use super::beside::Beside;
 use super::formats::images::{Header, RowReader};
-use super::formats::{Format, MeshFormat, Model};
+use super::formats::{Format, ImageId, MeshFormat, Model, NewImage};
+use super::machine::Memory;
 use super::slot::Slot;
 use super::trial::Trial;
 use super::{OpenOptions, Selection};
@@ -41,6 +42,8 @@ pub struct Document {
     pub(super) selections: Vec<(Weak<WeldedMesh>, Selection)>,
     /// The latest last.
     pub(super) changes: Vec<Change>,
+    /// The changed images of each slot that went through in parts.
+    pub(super) encoded: Vec<(String, Vec<(ImageId, NewImage)>)>,
     pub(super) edges: Option<EdgeChange>,
     /// The data that was read from beside the mesh, each under the name that asked for it.
     pub(super) beside: Vec<(String, Arc<Beside>)>,
@@ -124,6 +127,9 @@ impl Document {
                 Format::Image(_) => {
                     let reader = RowReader::open(path, options.reading())?;
                     let header = reader.header.clone();
+                    let bytes =
+                        header.pixel_count().saturating_mul(header.encoding.stride() as u64);
+                    Memory::check(bytes, "take the image through in slices with `memory`")?;
                     (header.notes(), Body::Image(header, reader.into_raster()?.field.into()))
                 }
                 Format::Mesh(format) => {
@@ -147,6 +153,7 @@ impl Document {
             trials: Vec::new(),
             selections: Vec::new(),
             changes,
+            encoded: Vec::new(),
             edges,
             beside: Vec::new(),
             inputs,

@@ -31,10 +31,14 @@ impl OpenOptions {
     setters! {
         /// Refuses a mesh with more vertices, faces or edges.
         max_elements(count: u64) => limits.elements = count;
-        /// Refuses an image, or a mesh's textures, with more pixels.
-        max_pixels(count: u64) => limits.pixels = count;
         /// Takes an array whose last axis is 3 or 4 long for a volume, not for a colour image.
         as_volume(as_volume: bool) => as_volume = as_volume;
+    }
+
+    /// Refuses an image, or a mesh's textures, with more pixels. By default only each image has a
+    /// limit.
+    pub fn max_pixels(self, count: u64) -> Self {
+        Self { limits: self.limits.with_pixels(count), ..self }
     }
 
     pub(crate) fn reading(&self) -> Reading {

@@ -93,13 +93,16 @@ impl Document {
     }
 
     /// The elements of the first scene, if there are others and only that one is to be written.
-    fn first_scene(&self, domain: &Domain) -> Result<Option<VertexSet>> {
-        let scenes =
-            self.mesh().map(Mesh::scenes).filter(|it| self.is_first_scene_only && !it.is_empty());
+    pub(super) fn first_scene(&self, domain: &Domain) -> Result<Option<VertexSet>> {
+        let scenes = self.mesh().map(Mesh::scenes).filter(|_| self.leaves_scenes_behind());
         let Some(scenes) = scenes else { return Ok(None) };
         let ones: Vec<u8> = scenes.iter().map(|&scene| u8::from(scene == 0)).collect();
         let data = Data::new("", Location::Mesh(Site::Vertex), Field::from(ones));
         Ok(Some(domain.embedding.sample(&data)?.as_mask()))
+    }
+
+    pub(super) fn leaves_scenes_behind(&self) -> bool {
+        self.is_first_scene_only && self.mesh().is_some_and(|it| !it.scenes().is_empty())
     }
 
     fn domain_for(
@@ -178,11 +181,7 @@ impl Document {
         watch: &mut Stopwatch,
     ) -> Result<(Domain, Data)> {
         let slot = self.slot(model, name)?;
-        if name.ends_with("normal") {
-            let warning = "a tangent-space normal map holds directions, not colours: filtered per \
-                           channel they are no longer of unit length, and they turn at seams";
-            self.note([warning.into()]);
-        }
+        self.warn_of_directions(name);
         watch.lap(Phase::Read);
         let start = Instant::now();
         let read = || (self.canvas(model, &slot), start.elapsed());
@@ -198,7 +197,19 @@ impl Document {
         Ok((domain?, data))
     }
 
+    pub(crate) fn warn_of_directions(&mut self, slot: &str) {
+        let warning = "a tangent-space normal map holds directions, not colours: filtered per \
+                       channel they are no longer of unit length, and they turn at seams";
+        self.note(slot.ends_with("normal").then(|| warning.into()));
+    }
+
+    /// The slot `name`, if its images can be held on one canvas.
     pub(super) fn slot(&mut self, model: &Model, name: &str) -> Result<Slot> {
+        let slot = self.slot_of_any_size(model, name)?;
+        slot.check_size().map(|()| slot)
+    }
+
+    pub(super) fn slot_of_any_size(&mut self, model: &Model, name: &str) -> Result<Slot> {
         if let Some(known) = self.slots.iter().find(|slot| slot.name == name) {
             return Ok(known.clone());
         }

@@ -114,7 +114,13 @@ impl Document {
             (Body::Model(model), edges) => {
                 let last =
                     self.changes.first().map(|it| &it.slot).or(edges.as_ref().map(|it| &it.slot));
-                let mut collector = Collector::new(&model, format, last.and_then(Option::as_deref));
+                let slot =
+                    last.and_then(Option::as_deref).or(self.encoded.first().map(|it| &*it.0));
+                let mut collector = Collector::new(&model, format, slot);
+                for (slot, images) in self.encoded {
+                    collector.changes.images.extend(images);
+                    collector.changes.worked_on.push(slot);
+                }
                 for change in self.changes {
                     let slot = self.slots.iter().find(|slot| slot.name == change.stored.data.name);
                     match (change.stored.data.site(), slot) {

@@ -1,15 +1,19 @@
 //! The images of one texture slot as one canvas, and back.
 
 use super::added_textures::AddedImage;
+use super::for_image;
 use super::formats::images::Header;
-use super::formats::{ImageId, Limits, Model, Raster, Texturing};
-use crate::domain::Layout;
+use super::formats::{ImageFormat, ImageId, Limits, Model, Raster, Texturing};
+use super::machine::Memory;
+use crate::domain::{Layout, Stored};
 use crate::error::{Result, bail};
 use crate::field::{Encoding, Field, Plane, Scalar};
-use crate::graph::NONE;
+use crate::graph::{NONE, check_count};
 use crate::parallel::Tasks;
-use crate::surface::{Atlas, Mesh};
-use std::sync::Arc;
+use crate::render::Palette;
+use crate::surface::{Atlas, Mesh, Rectangle, UvMap};
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Clone, Debug)]
 pub(super) struct Slot {
@@ -18,6 +22,8 @@ pub(super) struct Slot {
     /// What the layout's image numbers stand for.
     pub images: Vec<ImageId>,
     headers: Vec<Header>,
+    /// That of the whole slot's canvas, if these are only some of its images.
+    shared_encoding: Option<Encoding>,
 }
 
 impl Slot {
@@ -39,11 +45,11 @@ impl Slot {
         // Files are opened twice rather than all at once, since a model may have thousands.
         let header = |&id: &ImageId| Ok(texturing.open(id, limits)?.header);
         let headers = images.iter().map(header).collect::<Result<Vec<_>>>()?;
-        limits.check_pixels(headers.iter().map(Header::pixel_count).sum())?;
+        limits.check_texels(headers.iter().map(Header::pixel_count).sum())?;
         let size = |header: &Header| [header.shape[0], header.shape[1]];
-        let atlas = Atlas::new(&headers.iter().map(size).collect::<Vec<_>>())?;
+        let atlas = Atlas::of_any_size(&headers.iter().map(size).collect::<Vec<_>>());
         // Images of unlike sizes leave part of the canvas empty.
-        limits.check_pixels(atlas.texel_count() as u64 / 2)?;
+        limits.check_texels(atlas.texel_count() as u64 / 2)?;
 
         notes.extend(headers.iter().flat_map(Header::notes));
         if let faces @ 1.. = placed.straddling {
@@ -54,7 +60,56 @@ impl Slot {
         let other_uses = texturing.other_uses(mesh, name, &images);
         let layout = Layout::new(atlas, placed.map, other_uses);
         let layout = layout.sharing_with(others.iter().map(|it| &*it.layout)).into();
-        Ok(Self { name: name.into(), layout, images, headers })
+        Ok(Self { name: name.into(), layout, images, headers, shared_encoding: None })
+    }
+
+    pub fn pixel_count(&self) -> u64 {
+        self.headers.iter().map(Header::pixel_count).sum()
+    }
+
+    /// That of its canvas, which holds all of its images' values.
+    pub fn encoding(&self) -> Encoding {
+        let own = self.headers.iter().map(|header| header.encoding);
+        self.shared_encoding.unwrap_or_else(|| own.fold(self.headers[0].encoding, widest))
+    }
+
+    /// Refuses a canvas that ids cannot number, or that memory cannot hold.
+    pub fn check_size(&self) -> Result<()> {
+        let way_out = "only filter, with steps of bounded reach, goes through in parts";
+        check_count(self.layout.atlas.texel_count(), "texels").map_err(|it| it.advise(way_out))?;
+        Memory::check(self.pixel_count().saturating_mul(self.encoding().stride() as u64), way_out)
+    }
+
+    /// It with only the images of these `numbers`, and without the faces in the others.
+    pub fn with_images(&self, numbers: &[usize]) -> Result<Self> {
+        let Layout { atlas, map, other_uses, .. } = &*self.layout;
+        let sizes = Vec::from_iter(numbers.iter().map(|&it| atlas.sheets[it].size));
+        let own = |map: &UvMap| {
+            map.clone().renumbered(|image| numbers.iter().position(|&it| it == image))
+        };
+        let layout =
+            Layout::new(Atlas::new(&sizes)?, own(map), other_uses.iter().map(own).collect());
+        Ok(Self {
+            name: self.name.clone(),
+            layout: layout.into(),
+            images: numbers.iter().map(|&it| self.images[it]).collect(),
+            headers: numbers.iter().map(|&it| self.headers[it].clone()).collect(),
+            shared_encoding: Some(self.encoding()),
+        })
+    }
+
+    /// It with only the images that the faces of `other` show, and at least one.
+    pub fn on_faces_of(&self, other: &Self) -> Result<Self> {
+        let [own, theirs] = [self, other].map(|it| &it.layout.map);
+        let faces = (0..own.face_bindings.len()).filter(|&face| theirs.binding(face).is_some());
+        let shown = BTreeSet::from_iter(faces.filter_map(|face| Some(own.binding(face)?.image)));
+        self.with_images(&if shown.is_empty() { vec![0] } else { Vec::from_iter(shown) })
+    }
+
+    /// The first texel of each row of `rectangle`.
+    pub fn rows(&self, rectangle: Rectangle) -> impl Iterator<Item = usize> + use<> {
+        let Rectangle { image, low, high } = rectangle;
+        self.layout.atlas.rows(image).take(high[1]).skip(low[1]).map(move |start| start + low[0])
     }
 
     /// It as `texturing` lays it out, with the `added` images after its own.
@@ -73,7 +128,13 @@ impl Slot {
             texturing.layer(mesh, &self.name).in_images(&images),
             texturing.other_uses(mesh, &self.name, &images),
         );
-        Ok(Self { name: self.name.clone(), layout: layout.into(), images, headers })
+        Ok(Self {
+            name: self.name.clone(),
+            layout: layout.into(),
+            images,
+            headers,
+            shared_encoding: None,
+        })
     }
 
     /// For each texel of its canvas, the same one on that of `other`, or `NONE`.
@@ -139,35 +200,74 @@ impl Slot {
     /// Reads the images onto a canvas, in an encoding that holds them all.
     pub fn read(&self, model: &Model, limits: Limits) -> Result<Field> {
         let (texturing, atlas) = (&model.contents.texturing, &self.layout.atlas);
-        let read = |&id: &ImageId| texturing.raster(id, limits);
-        let mut rasters: Vec<Raster> = self.images.iter().par_map(read).collect::<Result<_>>()?;
-        if rasters.len() == 1 {
-            return Ok(rasters.swap_remove(0).field);
+        let encoding = self.encoding();
+        let read = |id: ImageId| {
+            let field = texturing.raster(id, limits)?.field;
+            Ok(if field.encoding == encoding { field } else { field.recolor(encoding) })
+        };
+        if let [only] = self.images[..] {
+            return read(only);
         }
-        let encodings = rasters.iter().map(|raster| raster.field.encoding);
-        let encoding = encodings.fold(rasters[0].field.encoding, widest);
-        let mut canvas = Field::zeros(encoding, atlas.texel_count());
-        for (image, raster) in rasters.into_iter().enumerate() {
-            let (field, width) = (raster.field.recolor(encoding), raster.shape[0]);
+        // Each image goes onto the canvas as soon as it is decoded, so that few are held twice.
+        let canvas = Mutex::new(None);
+        let add = |(image, &id): (usize, &ImageId)| {
+            let (field, width): (Field, _) = (read(id)?, atlas.sheets[image].size[0]);
+            let mut canvas = canvas.lock().unwrap_or_else(PoisonError::into_inner);
+            let canvas = canvas.get_or_insert_with(|| Field::zeros(encoding, atlas.texel_count()));
             for (y, start) in atlas.rows(image).enumerate() {
                 canvas.copy_from(start, &field, y * width, width);
             }
-        }
-        Ok(canvas)
+            Ok(())
+        };
+        self.images.iter().enumerate().par_map(add).collect::<Result<()>>()?;
+        let canvas = canvas.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(canvas.unwrap_or_else(|| Field::zeros(encoding, 0)))
     }
 
-    /// Cuts a canvas into its images. If it `is_data`, each gets its own encoding back.
-    pub fn cut(&self, canvas: Field, is_data: bool) -> Vec<Raster> {
-        if let [header] = &self.headers[..] {
-            return vec![header.with_field(canvas, is_data)];
-        }
-        let cut = |(image, header): (usize, &Header)| {
-            let len = header.pixel_count() as usize;
-            let field = canvas.map_planes(|plane| plane.gather(len, self.layout.texels_of(image)));
-            let field = if is_data { restored(&field, header.encoding) } else { field };
-            header.with_field(field, is_data)
+    /// Cuts a canvas into its images, one by one. If it `is_data`, each gets its own encoding back.
+    pub fn cut(&self, canvas: Field, is_data: bool) -> impl Iterator<Item = Raster> {
+        self.cut_some(canvas, is_data, vec![true; self.images.len()]).map(|(_, raster)| raster)
+    }
+
+    /// The images that differ, as their files can hold them. New numbers have a `palette`.
+    pub fn changed_rasters(
+        &self,
+        Stored { data, changed_images, .. }: Stored,
+        is_data: bool,
+        palette: Option<Palette>,
+    ) -> Result<impl Iterator<Item = (ImageId, Raster)>> {
+        let keeps_numbers = is_data && data.field.encoding.scalar.size() > 2;
+        let format = if keeps_numbers { ImageFormat::Tiff } else { ImageFormat::Png };
+        let canvas = changed_images.contains(&true).then(|| Arc::unwrap_or_clone(data.field));
+        let canvas = canvas.map(|it| for_image(it, palette, format)).transpose()?;
+        Ok(canvas.map(|it| self.cut_some(it, is_data, changed_images)).into_iter().flatten())
+    }
+
+    fn cut_some(
+        &self,
+        mut canvas: Field,
+        is_data: bool,
+        wanted: Vec<bool>,
+    ) -> impl Iterator<Item = (ImageId, Raster)> {
+        let is_alone = self.images.len() == 1 && self.shared_encoding.is_none();
+        let cut = move |(image, header): (usize, &Header)| {
+            let ([width, height, _], encoding) = (header.shape, canvas.encoding);
+            let mut field =
+                Field::zeros(encoding, if self.images.len() == 1 { 0 } else { width * height });
+            if self.images.len() == 1 {
+                std::mem::swap(&mut field, &mut canvas);
+            } else {
+                for (y, start) in self.layout.atlas.rows(image).enumerate() {
+                    field.copy_from(y * width, &canvas, start, width);
+                }
+            }
+            if is_data && !is_alone && encoding != header.encoding {
+                field = restored(&field, header.encoding);
+            }
+            (self.images[image], header.with_field(field, is_data))
         };
-        self.headers.iter().enumerate().map(cut).collect()
+        let is_wanted = move |(image, _): &(usize, &Header)| wanted.get(*image) == Some(&true);
+        self.headers.iter().enumerate().filter(is_wanted).map(cut)
     }
 }
 

@@ -65,9 +65,13 @@ impl Document {
     pub(crate) fn twin_of(&self, layer: &Layer, selection: &Selection) -> Option<Selection> {
         let is_first =
             layer.source.as_ref().is_some_and(|it| it.layout().is_some() && it.name == BASE_COLOR);
+        self.twin(selection).filter(|_| is_first)
+    }
+
+    /// The selection of the second base colour, if there is one.
+    pub(super) fn twin(&self, selection: &Selection) -> Option<Selection> {
         let texturing = &self.model()?.contents.texturing;
-        let has_twin =
-            is_first && texturing.imposed().is_none() && texturing.slots().contains(&TWIN);
+        let has_twin = texturing.imposed().is_none() && texturing.slots().contains(&TWIN);
         has_twin.then(|| selection.clone().texture(TWIN))
     }
 }

@@ -9,6 +9,9 @@ use crate::layer::{Destination, Layer};
 use crate::render::Palette;
 use std::sync::Arc;
 
+pub(super) const ON_TEXEL_EDGES: &str = "the result lies on edges between texels, which no file can \
+                                         hold; use whole sizes, or `graph corner` and a .ply";
+
 impl Document {
     /// Puts `layer` where it came from, or adds it if it is a new result. Gives the number of
     /// elements that now show another value.
@@ -45,10 +48,7 @@ impl Document {
         self.check_origin(&layer)?;
         if let Some(rows) = layer.edge_rows() {
             if layer.graph() == GraphKind::Texel {
-                bail!(
-                    "the result lies on edges between texels, which no file can hold; \
-                     use whole sizes, or `graph corner` and a .ply"
-                );
+                bail!("{ON_TEXEL_EDGES}");
             }
             let name = layer.source.as_ref().filter(|_| is_data).map(|old| old.name.clone());
             self.edges = Some(EdgeChange {

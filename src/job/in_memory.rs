@@ -1,7 +1,10 @@
-//! A job on an input that is held whole: open, sample, compute, store and save.
+//! A job on an input that is held whole: open, sample, compute, store and save. A mesh whose
+//! textures are too large for that is handed on.
 
 use super::apply::Work;
 use super::context::Run;
+use super::fit::{InParts, in_parts};
+use super::stream::filter_in_parts;
 use crate::domain::Data;
 use crate::error::{Result, misuse};
 use crate::io::formats::{Format, ImageFormat};
@@ -17,6 +20,12 @@ pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
     let mut document = Document::open_for(run.input, &request.opening(), format)?;
     if request.selection.lists_slots() && !matches!(format, Some(Format::Mesh(_))) {
         misuse!("several textures go back into their mesh; write a mesh, or name one slot");
+    }
+    if document.mesh().is_some()
+        && let Some(InParts { document, plans, output }) = in_parts(request, &mut document, format)?
+        && filter_in_parts(run, document, &plans, output)?
+    {
+        return Ok(());
     }
     let ((result, files), rest) = run.work(&mut document, format).first(&request.selection)?;
     document.protect_inputs(&mut run.staging);

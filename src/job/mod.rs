@@ -5,6 +5,7 @@ pub(crate) mod apply;
 pub(crate) mod batch;
 mod context;
 mod filter;
+mod fit;
 mod in_memory;
 pub(crate) mod info;
 pub(crate) mod render;

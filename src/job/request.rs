@@ -20,7 +20,7 @@ pub(crate) struct Request {
     pub save: SaveOptions,
     pub preview: Option<PathBuf>,
     pub shot: Shot,
-    /// In bytes. With it, an image goes through in slices.
+    /// In bytes. With it, an image goes through in slices, and a mesh's textures in parts.
     pub memory: Option<u64>,
     pub scratch: Option<PathBuf>,
 }

@@ -3,7 +3,7 @@
 use super::context::Run;
 use super::{Report, Request, in_memory, stream};
 use crate::error::Result;
-use crate::io::formats::{Claims, Staging, journal};
+use crate::io::formats::{Claims, Format, Staging, journal};
 use crate::io::{Source, commit, output_format};
 use crate::timing::{Phase, Progress};
 use std::path::Path;
@@ -51,8 +51,10 @@ impl Request {
         let targets = [Some(output), self.preview.as_deref(), self.task.table()];
         let ran = targets.into_iter().flatten().try_for_each(|path| run.staging.expect(path));
         let ran = ran.and_then(|()| match self.memory {
-            Some(budget) => stream::run(&mut run, format, budget),
-            None => in_memory::run(&mut run, format),
+            Some(budget) if matches!(Format::of_file(input)?, Format::Image(_)) => {
+                stream::run(&mut run, format, budget)
+            }
+            _ => in_memory::run(&mut run, format),
         });
         ran.map_err(|error| error.in_file(input))?;
         let Run { staging, mut report, .. } = run;

@@ -44,6 +44,13 @@ pub(crate) struct History {
     pub(super) samples: Arc<Field>,
 }
 
+impl History {
+    /// What has changed, and what has since a threshold.
+    pub fn into_changes(self) -> (Bits, Option<Bits>) {
+        (self.changed, self.threshold.map(|(_, since)| since))
+    }
+}
+
 impl Role {
     pub fn is_data(&self) -> bool {
         matches!(self, Self::Data(_))

@@ -181,7 +181,6 @@ fn scratch_files_are_removed_after_success_and_after_an_error() {
 fn what_cannot_run_out_of_core_says_so() {
     let folder = Folder::with_assets();
     for (line, obstacle) in [
-        ("filter assets/knot.ply --asf 1", "a mesh"),
         ("filter assets/flower.png --fill-holes", "--fill-holes"),
         ("filter assets/flower.png --open-by-reconstruction 1", "--open-by-reconstruction"),
         ("filter assets/flower.png --as labels --despeckle 4", "on labels"),

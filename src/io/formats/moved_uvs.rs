@@ -2,7 +2,7 @@
 
 use super::image_source::Origin;
 use super::textures::{Texturing, move_into_tile};
-use super::{Attribute, ImageId, Limits, Raster};
+use super::{Attribute, ImageId, Limits, NewImage, Raster};
 use crate::error::Result;
 use crate::field::{Encoding, Field, Scalar, Site};
 use crate::graph::VertexSet;
@@ -96,12 +96,13 @@ impl Texturing {
     /// roughness may, each keeps what it has changed, and the later has the last word.
     pub fn add_image(
         &self,
-        images: &mut Vec<(ImageId, Raster)>,
+        images: &mut Vec<(ImageId, NewImage)>,
         id: ImageId,
         mut later: Raster,
     ) -> Result<()> {
         if let Some(index) = images.iter().position(|(known, _)| *known == id) {
-            let (earlier, encoding) = (images.remove(index).1.field, later.field.encoding);
+            let (earlier, encoding) =
+                (images.remove(index).1.raster()?.into_owned().field, later.field.encoding);
             let limits = Limits { pixels: u64::MAX, ..Limits::default() };
             let [old, earlier] =
                 [self.raster(id, limits)?.field, earlier].map(|it| it.recolor(encoding));
@@ -111,15 +112,15 @@ impl Texturing {
                 new.take_where(&earlier, &VertexSet(new.differs_from(&old)).complement().0);
             }
         }
-        images.push((id, later));
+        images.push((id, NewImage::Pixels(later)));
         Ok(())
     }
 
     /// Adds the images that have changed only by following moved faces.
-    pub(super) fn add_followers(&self, images: &mut Vec<(ImageId, Raster)>) -> Result<()> {
+    pub(super) fn add_followers(&self, images: &mut Vec<(ImageId, NewImage)>) -> Result<()> {
         for &(id, _) in &self.moves.copies {
             if images.iter().all(|(known, _)| *known != id) {
-                images.push((id, self.raster(id, self.moves.limits)?));
+                images.push((id, NewImage::Pixels(self.raster(id, self.moves.limits)?)));
             }
         }
         Ok(())

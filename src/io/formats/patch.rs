@@ -1,6 +1,6 @@
 //! The changes to a model, and how they go back into the file that it was read from.
 
-use super::{Attribute, Contents, ImageId, Raster, Split, Target, UvHome};
+use super::{Attribute, Contents, ImageId, NewImage, Split, Target, UvHome};
 use crate::error::Result;
 use crate::field::Field;
 use std::fmt::Debug;
@@ -19,7 +19,7 @@ pub(crate) struct Changes {
     pub attributes: Vec<Attribute>,
     /// Edges after the file's own. Edge attributes above have values for them too.
     pub wires: Vec<[u32; 2]>,
-    pub images: Vec<(ImageId, Raster)>,
+    pub images: Vec<(ImageId, NewImage)>,
     /// The texture slots that something was stored in.
     pub worked_on: Vec<String>,
     /// The new UVs of each set that has some, on the corners or the vertices, as the file keeps

@@ -2,13 +2,13 @@
 
 use super::image_source::{FIRST_TILE, TILES, UDIM};
 use super::textures::Texturing;
-use super::{ImageFormat, ImageId, Limits, Raster, Target, TextureSupport, files};
+use super::{ImageFormat, ImageId, Limits, NewImage, Target, TextureSupport, files};
 use crate::error::Result;
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 
 /// The images that a job has changed.
-type Changed<'a> = &'a [(ImageId, Raster)];
+type Changed<'a> = &'a [(ImageId, NewImage)];
 
 impl Texturing {
     /// The bytes of an image in `format`, with its changes if it has any.
@@ -37,17 +37,44 @@ impl Texturing {
         changed: Changed,
         target: &Target,
     ) -> Option<ImageFormat> {
+        self.format_of(
+            source,
+            is_changed(source, changed),
+            target.texture_format,
+            target.format.textures,
+        )
+    }
+
+    /// The format that a changed image gets in an output with this `support`.
+    pub fn changed_format(
+        &self,
+        id: ImageId,
+        wish: Option<ImageFormat>,
+        support: TextureSupport,
+        is_converted: bool,
+    ) -> ImageFormat {
+        let format = self.format_of(id.source, true, wish, support);
+        format.filter(|&it| it != ImageFormat::Webp || !is_converted).unwrap_or(ImageFormat::Png)
+    }
+
+    fn format_of(
+        &self,
+        source: usize,
+        is_changed: bool,
+        wish: Option<ImageFormat>,
+        support: TextureSupport,
+    ) -> Option<ImageFormat> {
         use ImageFormat::{Jpeg, Png, Webp};
         let origin = &self.sources[source].tiles[0].origin;
-        let is_new = is_changed(source, changed) || self.imposed == Some(source);
+        let is_new = is_changed || self.imposed == Some(source);
         let own = origin.format().or_else(|| (is_new && origin.is_readable()).then_some(Png))?;
         let usual = if own == Jpeg { Png } else { own };
-        let format = match is_changed(source, changed) {
-            true => target.texture_format.unwrap_or(usual),
+        let format = match is_changed {
+            true => wish.unwrap_or(usual),
             false => own,
         };
         Some(match format {
-            _ if target.format.textures != TextureSupport::Web => format,
+            _ if support != TextureSupport::Web => format,
             // A glTF names a WebP in EXT_texture_webp, which allows no other format.
             _ if own == Webp && self.imposed != Some(source) => Webp,
             Jpeg => Jpeg,

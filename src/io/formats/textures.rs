@@ -78,18 +78,7 @@ pub(crate) struct Placement {
 impl Placement {
     /// Its map with the image numbers of `images`. Faces in other images are left out.
     pub fn in_images(self, images: &[ImageId]) -> UvMap {
-        let mut map = self.map;
-        let number =
-            |binding: &Binding| images.iter().position(|id| *id == self.images[binding.image]);
-        let numbers: Vec<_> = map.bindings.iter().map(number).collect();
-        for binding in map.face_bindings.iter_mut().filter(|binding| **binding != NONE) {
-            *binding = numbers[*binding as usize].map_or(NONE, |_| *binding);
-        }
-        map.bindings
-            .iter_mut()
-            .zip(numbers)
-            .for_each(|(it, number)| it.image = number.unwrap_or(0));
-        map
+        self.map.renumbered(|image| images.iter().position(|id| *id == self.images[image]))
     }
 }
 
@@ -298,6 +287,19 @@ impl Texturing {
 
     pub(super) fn origin(&self, id: ImageId) -> &Origin {
         &self.sources[id.source].tiles[id.tile].origin
+    }
+
+    pub fn is_file(&self, id: ImageId) -> bool {
+        self.origin(id).file().is_some()
+    }
+
+    /// The length of an image's file, or of its bytes in the model.
+    pub fn stored_bytes(&self, id: ImageId) -> u64 {
+        match self.origin(id) {
+            Origin::File(path) => path.metadata().map_or(0, |it| it.len()),
+            Origin::Embedded(bytes) => bytes.len() as u64,
+            Origin::Missing(_) => 0,
+        }
     }
 
     /// The bytes of an image, if it is in `format`.

@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::io::formats::images::{Header, RowReader};
 use crate::io::formats::{Format, Model, files};
+use crate::io::machine::Memory;
 use crate::job::Request;
 use std::collections::HashMap;
 use std::path::Path;
@@ -85,7 +86,7 @@ pub(super) struct Share<'a> {
 impl Budget {
     /// By default, half of the memory that is free.
     pub fn new(total: Option<u64>, workers: usize) -> Self {
-        let total = total.or_else(|| Some(free_memory()? / 2)).unwrap_or(FALLBACK);
+        let total = total.or_else(|| Some(Memory::of_machine()?.free / 2)).unwrap_or(FALLBACK);
         Self { total, workers, free: Mutex::new(total), freed: Condvar::new() }
     }
 
@@ -107,15 +108,6 @@ impl Drop for Share<'_> {
         *self.budget.lock() += self.bytes;
         self.budget.freed.notify_all();
     }
-}
-
-/// What the system has free, or the container if that has less.
-fn free_memory() -> Option<u64> {
-    let mut system = sysinfo::System::new().ok()?;
-    system.refresh_memory();
-    let in_container =
-        system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss));
-    Some(system.available_memory().min(in_container.unwrap_or(u64::MAX))).filter(|&free| free > 0)
 }
 
 #[cfg(test)]

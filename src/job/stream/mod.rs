@@ -1,5 +1,6 @@
 //! Jobs on images larger than memory. The image is cut into slices of whole *planes*: the rows of
 //! an image, or the pages of a volume. Each slice goes through the same code as a whole image.
+//! The [`textures`] of a mesh go through in parts.
 
 mod cut;
 mod filter;
@@ -7,6 +8,7 @@ mod image;
 mod regions;
 mod scratch;
 mod slices;
+mod textures;
 mod tree;
 
 use super::Task;
@@ -14,18 +16,18 @@ use super::context::Run;
 use crate::error::{Result, bail};
 use crate::io::formats::Format;
 use image::SlicedImage;
+pub(super) use textures::filter_in_parts;
 
 pub(super) fn run(run: &mut Run, output: Option<Format>, budget: u64) -> Result<()> {
     let request = run.request;
-    let obstacle = match (Format::of_file(run.input)?, output, &request.task) {
-        (Format::Mesh(_), ..) => "a mesh",
-        (_, _, Task::Distance(_)) => "distance",
-        (_, _, Task::Clean { .. }) => "clean",
-        (_, _, Task::Segment { how, .. }) if how.follows_creases => "`follow creases`",
-        (_, _, Task::Path { .. }) => "path",
+    let obstacle = match (output, &request.task) {
+        (_, Task::Distance(_)) => "distance",
+        (_, Task::Clean { .. }) => "clean",
+        (_, Task::Segment { how, .. }) if how.follows_creases => "`follow creases`",
+        (_, Task::Path { .. }) => "path",
         _ if request.selection.mask.is_some() => "`mask`",
         _ if request.preview.is_some() => "`preview`",
-        (_, Some(Format::Image(format)), task) => {
+        (Some(Format::Image(format)), task) => {
             request.selection.check_for_image()?;
             let mut image = SlicedImage::open(run, format, budget)?;
             image.stats = slices::count_values(&image)?;

@@ -20,13 +20,8 @@ pub(super) struct Scratch {
 }
 
 impl Scratch {
-    /// By default it lies beside the output, since the system's own is often in memory.
     pub fn new(run: &Run, needed: u64) -> Result<Self> {
-        let parent = run.request.scratch.as_deref().unwrap_or(files::folder_of(run.output));
-        let made = fs::create_dir_all(parent)
-            .and_then(|()| Temporary::new(parent, |path| fs::create_dir(path)));
-        let (folder, ()) = made
-            .map_err(|cause| explain(Error::io("make scratch files in", parent, &cause), needed))?;
+        let folder = folder(run).map_err(|error| explain(error, needed))?;
         Ok(Self { folder, needed, stored: 0, peak: 0 })
     }
 
@@ -83,6 +78,15 @@ impl Scratch {
         }
         Ok(values)
     }
+}
+
+/// A new scratch folder. By default it lies beside the output, since the system's own is often in
+/// memory.
+pub(super) fn folder(run: &Run) -> Result<Temporary> {
+    let parent = run.request.scratch.as_deref().unwrap_or(files::folder_of(run.output));
+    let made = fs::create_dir_all(parent)
+        .and_then(|()| Temporary::new(parent, |path| fs::create_dir(path)));
+    Ok(made.map_err(|cause| Error::io("make scratch files in", parent, &cause))?.0)
 }
 
 fn explain(error: Error, needed: u64) -> Error {

@@ -34,6 +34,7 @@ pub(crate) struct Crossings {
     has_any: Bits,
     ranks: Vec<u32>,
     by_rank: Groups,
+    atlas: Atlas,
 }
 
 impl Crossings {
@@ -65,7 +66,17 @@ impl Crossings {
         let ranks = has_any.ranks();
         let ranked = |i: usize| (has_any.rank(&ranks, list[i].from as usize), i as u32);
         let by_rank = Groups::collect(has_any.count(), list.len(), ranked);
-        Ok(Self { list, has_any, ranks, by_rank })
+        Ok(Self { list, has_any, ranks, by_rank, atlas: atlas.clone() })
+    }
+
+    /// The one of `texels`, which are in order, that comes first on the canvas of the whole model.
+    pub fn first_of(&self, texels: &[u32]) -> Option<u32> {
+        match texels {
+            [_, _, ..] if self.atlas.windows.is_some() => {
+                texels.iter().copied().min_by_key(|&texel| self.atlas.on_whole_canvas(texel))
+            }
+            _ => texels.first().copied(),
+        }
     }
 
     #[inline]

@@ -9,6 +9,7 @@ mod bare;
 mod charts;
 mod crossings;
 mod gutter;
+mod overview;
 mod places;
 mod raster;
 mod seams;
@@ -17,10 +18,13 @@ mod stitch;
 #[cfg(test)]
 mod tests;
 mod usage;
+mod windows;
 
 pub(crate) use atlas::{Atlas, AtlasFacts, Binding, UvMap, Wrap};
 pub(crate) use bare::{Patch, Room, spread};
 pub(crate) use crossings::Crossings;
 pub(crate) use gutter::nearest_chart_texels;
+pub(crate) use overview::Overview;
 pub(crate) use places::TexelPlaces;
 pub(crate) use usage::StrayTexels;
+pub(crate) use windows::{Arrangement, Rectangle};

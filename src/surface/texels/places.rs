@@ -1,6 +1,5 @@
 //! Where each texel lies on the surface, and how large it is there.
 
-use super::atlas::Sheet;
 use super::raster::UvTriangle;
 use super::{Atlas, UvMap};
 use crate::distance::nearest_by_steps;
@@ -71,7 +70,7 @@ impl TexelPlaces {
             };
             mesh.face(face).any(is_open)
         };
-        let extents = tabulate(mesh.face_count(), |face| texels_around(atlas, mesh, map, face));
+        let extents = tabulate(mesh.face_count(), |face| atlas.texels_around(mesh, map, face));
         let (mut places, mut areas, mut normals) =
             (vec![[0.0; 4]; count], vec![0.0; count], vec![[0; 3]; count]);
         let [mut placed, mut at_border, mut torn] = [(); 3].map(|()| Bits::new(count));
@@ -85,7 +84,7 @@ impl TexelPlaces {
             |((texels, values), bits)| {
                 let (((places, areas), normals), ((placed, at_border), torn)) = (values, bits);
                 let is_in_band = |&face: &usize| {
-                    extents[face][0] < texels.end && texels.start < extents[face][1]
+                    extents[face].start < texels.end && texels.start < extents[face].end
                 };
                 let mut known = Triangle::default();
                 for face in (0..mesh.face_count()).filter(is_in_band) {
@@ -176,15 +175,4 @@ impl TexelPlaces {
         let by_size = f32x4::from(hops.map(|hops| hops as f32)) * (own[3] + others[3]) * 0.5;
         straight.simd_le(by_size * 4.0).select(straight, by_size).into()
     }
-}
-
-/// A range of ids that holds all the texels of `face`.
-fn texels_around(atlas: &Atlas, mesh: &Mesh, map: &UvMap, face: usize) -> [usize; 2] {
-    let Some(binding) = map.binding(face) else { return [0; 2] };
-    let Sheet { origin, size } = atlas.sheets[binding.image];
-    let rows = mesh.face(face).map(|corner| map.uvs[corner][1] * size[1] as f64);
-    let [low, high] = rows.fold([f64::INFINITY, 0.0], |[low, high], y| [low.min(y), high.max(y)]);
-    let is_inside = low >= 0.0 && high <= size[1] as f64;
-    let rows = if is_inside { [(low - 1.0) as usize, high as usize + 2] } else { [0, size[1]] };
-    rows.map(|row| (origin[1] + row) * atlas.size[0])
 }

@@ -1,6 +1,7 @@
 //! From a face to its texels and back: for what needs a texel's place on the surface.
 
 use super::{Atlas, UvMap};
+use crate::graph::NONE;
 use crate::surface::Mesh;
 use nalgebra::{Matrix2, Vector2};
 use std::ops::Range;
@@ -67,9 +68,11 @@ impl Atlas {
             };
             let slopes = [-to_weights.m11 - to_weights.m21, to_weights.m11, to_weights.m21];
             let (left, right) = (*columns.start(), *columns.end());
-            for y in
-                lines(1).filter(|&y| texels.contains(&(self.texel(binding, [left, y]) as usize)))
-            {
+            let is_wanted = |&y: &i64| {
+                self.windows.is_some()
+                    || texels.contains(&(self.texel(binding, [left, y]) as usize))
+            };
+            for y in lines(1).filter(is_wanted) {
                 // A long thin triangle covers little of its box.
                 let (mut first, mut last, weights) = (left, right, weights_at(left, y));
                 for i in
@@ -82,12 +85,12 @@ impl Atlas {
                         false => last = last.min(crossing.saturating_add(1)),
                     }
                 }
-                for x in first..=last {
+                self.for_each_in_row(binding, (y, first..=last), &texels, |x, texel| {
                     let weights = weights_at(x, y);
                     if (0..3).all(|i| weights[i] >= -slack[i]) {
-                        visit(&triangle, self.texel(binding, [x, y]), weights);
+                        visit(&triangle, texel, weights);
                     }
-                }
+                });
             }
         }
     }
@@ -119,5 +122,6 @@ impl Atlas {
             .sum()
             .is_finite()
             .then(|| self.texel(binding, [place.x, place.y].map(|x| x.floor() as i64)))
+            .filter(|&texel| texel != NONE)
     }
 }

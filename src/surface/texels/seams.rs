@@ -32,6 +32,15 @@ impl Default for Spot {
     }
 }
 
+/// A texel of the canvas that the border of a chart passes through, with the texel of the graph that
+/// stands for it there, or `NONE`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct StandIn {
+    pub chart: u32,
+    pub cell: u32,
+    pub texel: u32,
+}
+
 /// A side as it lies in its image, in texels.
 pub(super) struct Track {
     chart: u32,
@@ -54,6 +63,7 @@ pub(super) fn link(
     coverage: &Coverage,
     fill: &Fill,
     facts: &mut AtlasFacts,
+    stand_ins: Option<&mut Vec<StandIn>>,
 ) -> Vec<[u32; 2]> {
     let (mesh, walker) = (surface.mesh(), Walker { surface, charts, atlas, coverage });
     let across = gather_each(&charts.seams, |&(side, mate), found| {
@@ -82,6 +92,21 @@ pub(super) fn link(
         let track = [walker.track(side, false)];
         let texels = pieces(&track).map(|t| texel_of(walker.spot(&track[0], t)));
         facts.boundary_texels.extend(texels.filter(|&texel| texel != NONE));
+    }
+    if let Some(stand_ins) = stand_ins {
+        for &side in &charts.border_sides {
+            let ([track], has_mate) =
+                (&[walker.track(side, false)], surface.sides().mate(side).is_some());
+            for t in pieces(std::slice::from_ref(track)) {
+                let (chart, at) =
+                    (track.chart, track.from + track.along * t + track.inward * SLACK);
+                let cell = walker.texel(chart, [floor(at.x), floor(at.y)]);
+                let new = StandIn { chart, cell, texel: texel_of(walker.spot(track, t)) };
+                if (has_mate || new.texel != NONE) && stand_ins.last() != Some(&new) {
+                    stand_ins.push(new);
+                }
+            }
+        }
     }
     let is_bridge = |&[a, b]: &[u32; 2]| !is_near(fill, atlas.size[0], a as usize, b as usize, 3);
     links.extend(texels(&along, &is_bridge));
@@ -155,7 +180,8 @@ impl Walker<'_> {
     pub fn texel_along(&self, track: &Track, t: f64) -> Option<(u32, Vector2<f64>)> {
         let at = track.from + track.along * t;
         let cell = self.nearest_cell(track.chart, at + track.inward * SLACK, track.inward)?;
-        Some((self.texel(track.chart, cell), at - Vector2::from(cell.map(|it| it as f64 + 0.5))))
+        let texel = Some(self.texel(track.chart, cell)).filter(|&it| it != NONE)?;
+        Some((texel, at - Vector2::from(cell.map(|it| it as f64 + 0.5))))
     }
 }
 
@@ -196,7 +222,7 @@ fn settle_gaps(links: &[&[[Spot; 2]]]) -> impl Fn(Spot) -> u32 + Sync + use<> {
     let (mut texels, mut queue, mut between) = (vec![NONE; gaps.len()], Vec::new(), Vec::new());
     for (from, to) in links.iter().flat_map(|&&[a, b]| [(a, b), (b, a)]) {
         match (from, gaps.binary_search(&from), gaps.binary_search(&to)) {
-            (Spot::Texel(texel), _, Ok(gap)) if texels[gap] == NONE => {
+            (Spot::Texel(texel), _, Ok(gap)) if texels[gap] == NONE && texel != NONE => {
                 texels[gap] = texel;
                 queue.push(gap as u32);
             }

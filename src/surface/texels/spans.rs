@@ -9,7 +9,7 @@
 
 use super::charts::{Chart, Charts, UNIT};
 use super::{Atlas, Wrap};
-use crate::graph::Bits;
+use crate::graph::{Bits, NONE};
 use crate::parallel::Tasks;
 use std::ops::Range;
 
@@ -80,19 +80,18 @@ pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
             let (sheet, wrap) = (atlas.sheets[chart.binding.image], chart.binding.wrap);
             for span in spans {
                 // Columns are drawn as the rows of a transposed canvas.
-                let line =
-                    sheet.origin[1 - axis] + wrap[1 - axis].fold(span.line, sheet.size[1 - axis]);
-                let start = line * atlas.size[axis] + sheet.origin[axis];
+                let line = wrap[1 - axis].fold(span.line, sheet.size[1 - axis]);
                 let mut crosses_edge = false;
                 for (i, piece) in pieces(span, wrap[axis], sheet.size[axis]).enumerate() {
-                    let piece = start + piece.start..start + piece.end;
-                    links[axis].set_range(piece.start..piece.end - 1);
                     crosses_edge = i > 0;
-                    if axis == 0 && span.overlap {
-                        shared.set_range(piece);
-                    } else if axis == 0 {
-                        cover(&mut covered, &mut shared, piece);
-                    }
+                    atlas.for_each_run((chart.binding.image, axis), (line, piece), |run| {
+                        links[axis].set_range(run.start..run.end - 1);
+                        if axis == 0 && span.overlap {
+                            shared.set_range(run);
+                        } else if axis == 0 {
+                            cover(&mut covered, &mut shared, run);
+                        }
+                    });
                 }
                 if crosses_edge && wrap[axis] == Wrap::Repeat {
                     let at =
@@ -107,7 +106,7 @@ pub(super) fn fill(charts: &Charts, atlas: &Atlas) -> (Fill, Coverage) {
     // Rows and columns agree by construction; a face whose outline crosses itself is the exception.
     let below = |i: usize| covered.word_at((i * 64 + atlas.size[0]) as isize);
     down.combine(&Bits::from_words(covered.len(), |i| covered.words[i] & below(i)), |a, b| a & b);
-    wrapped.retain(|ends| ends.iter().all(|&texel| covered.get(texel as usize)));
+    wrapped.retain(|ends| ends.iter().all(|&texel| texel != NONE && covered.get(texel as usize)));
 
     (
         Fill { covered, shared, right, down, wrapped },

@@ -1,6 +1,7 @@
 //! Joins the charts' texels and the links across seams into one graph.
 
 use super::charts::Charts;
+use super::windows::Sheet;
 use super::{Atlas, AtlasFacts, UvMap, seams, spans};
 use crate::error::{Result, bail};
 use crate::graph::{Bits, Grid, Lane, NONE, VertexSet};
@@ -39,6 +40,16 @@ impl Surface {
 impl Atlas {
     /// Builds the texel graph.
     pub fn stitch(&self, surface: &Surface, map: &UvMap) -> Result<(Grid, AtlasFacts)> {
+        self.stitch_noting(surface, map, None)
+    }
+
+    /// As [`Atlas::stitch`]. It also lists what stands in for the borders of the charts.
+    pub(super) fn stitch_noting(
+        &self,
+        surface: &Surface,
+        map: &UvMap,
+        stand_ins: Option<&mut Vec<seams::StandIn>>,
+    ) -> Result<(Grid, AtlasFacts)> {
         let charts = Charts::find(surface, map, self)?;
         let (mut fill, coverage) = spans::fill(&charts, self);
         let mut facts = AtlasFacts {
@@ -48,14 +59,28 @@ impl Atlas {
             charted: Bits::from_values(&charts.of_face, |chart| chart != NONE),
             ..AtlasFacts::default()
         };
-        let mut links = seams::link(surface, &charts, self, &coverage, &fill, &mut facts);
+        let mut links =
+            seams::link(surface, &charts, self, &coverage, &fill, &mut facts, stand_ins);
         links.append(&mut fill.wrapped);
 
         // Links between grid neighbours go to the lanes, so that none is stored twice.
+        // Those between two images stay seams, so that no result depends on how images are stacked.
         let width = self.size[0];
+        let is_in_one_image = |a: u32, b: u32| {
+            let [[top, left], [bottom, right]] =
+                [a.min(b), a.max(b)].map(|it| self.on_whole_canvas(it));
+            let holds_both = |it: &Sheet| {
+                let [[x, y], [columns, rows]] = [it.origin, it.size];
+                x <= left && right < x + columns && y <= top && bottom < y + rows
+            };
+            let are_next =
+                (top + 1 == bottom && left == right) || (top == bottom && left + 1 == right);
+            are_next && self.sheets.iter().any(holds_both)
+        };
         links.retain(|&[a, b]| {
             let (low, gap) = (a.min(b) as usize, a.abs_diff(b) as usize);
             match gap {
+                _ if (gap == width || gap == 1) && !is_in_one_image(a, b) => return true,
                 _ if gap == width => fill.down.set(low),
                 1 if !(low + 1).is_multiple_of(width) => fill.right.set(low),
                 _ => return true,

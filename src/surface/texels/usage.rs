@@ -84,7 +84,8 @@ impl Atlas {
                 else {
                     continue;
                 };
-                lines(left, right, 0).for_each(|x| visit(self.texel(binding, [x, y])));
+                let (row, all) = ((y, lines(left, right, 0)), 0..self.texel_count());
+                self.for_each_in_row(binding, row, &all, |_, texel| visit(texel));
             }
         }
     }

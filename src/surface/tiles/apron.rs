@@ -127,8 +127,8 @@ impl<'a> Unfolder<'a> {
                 (place.texel, place.turn) = (crossing.to, crossing.turn * place.turn);
             }
             // The image repeats here, or the link bridges what is too thin to hold a texel.
-            (None, &[to, ..]) => {
-                place.texel = to;
+            (None, links @ &[first, ..]) => {
+                place.texel = self.crossings.first_of(links).unwrap_or(first);
                 place.offset[axis] -= side;
             }
             (None, []) => {
