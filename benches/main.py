@@ -16,6 +16,7 @@ import plots
 import points
 import regions
 import repairs
+import scale
 import table
 import textures
 import vertices
@@ -51,6 +52,7 @@ SECTIONS: dict[str, list[Group]] = {
         *(textures.color_asf, textures.despeckle, textures.padding, repairs.repairs),
         *(textures.scan_lengths, textures.sliver_lengths, textures.dense_lengths),
         *(vertices.color_ply, vertices.vertex_lengths),
+        *(scale.twelve_textures, scale.many_textures),
     ],
     "Whole commands on two values and gray": [
         *(commands.ply, commands.scaling, commands.obj, commands.meshlib, commands.texture),

@@ -35,10 +35,9 @@ pub(super) struct ChoiceArgs {
     #[arg(default_value_t = Limits::default().elements)]
     max_elements: u64,
 
-    /// Refuse an image, or a mesh's textures, with more pixels than this
+    /// Refuse an image, or a mesh's textures, with more pixels than this [default: 2^29 for each image]
     #[arg(long, value_name = "N", help_heading = "Running")]
-    #[arg(default_value_t = Limits::default().pixels)]
-    max_pixels: u64,
+    max_pixels: Option<u64>,
 }
 
 #[derive(Debug, Args)]
@@ -117,7 +116,7 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "FORMAT")]
     texture_format: Option<TextureFormat>,
 
-    /// Take an image through in slices that fit this much memory, such as 256M; bounds a batch too
+    /// Take an image or textures through in parts that fit this much memory, such as 2G; bounds a batch too
     #[arg(long, value_name = "SIZE", help_heading = "Running", value_parser = memory)]
     memory: Option<u64>,
 
@@ -151,7 +150,8 @@ pub(super) struct ViewArgs {
 
 impl ChoiceArgs {
     pub fn opening(&self) -> OpenOptions {
-        OpenOptions::default().max_elements(self.max_elements).max_pixels(self.max_pixels)
+        let options = OpenOptions::default().max_elements(self.max_elements);
+        self.max_pixels.map_or(options, |count| options.max_pixels(count))
     }
 
     pub fn selection(&self) -> Selection {

@@ -41,7 +41,7 @@ pub(crate) use edges::EdgeRows;
 pub(crate) use embedding::ElementAreas;
 pub(crate) use grid::{describe_shape, image_diagonal};
 pub(crate) use laplacian::Laplacian;
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, faces_off_note};
 pub(crate) use lengths::Lengths;
 pub(crate) use options::GraphOptions;
 pub use options::{GraphKind, Metric};

@@ -76,7 +76,12 @@ impl Embedding for OnMesh {
             || Clusters::of_points(graph, &position),
             || self.surface().facings(self.elements, graph),
         );
-        Places::new(graph, clusters?, |v| (position(v), facings[v as usize]), MOST_ERROR)
+        Places::new(
+            graph,
+            clusters.filter(|it| !it.are_scattered())?,
+            |v| (position(v), facings[v as usize]),
+            MOST_ERROR,
+        )
     }
 
     fn densities(&self) -> Vec<[f64; 2]> {

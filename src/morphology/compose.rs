@@ -1,6 +1,7 @@
 //! The opening, the closing and the alternate sequential filter, for any values and any brush.
 
 use super::size::AsfOrder;
+use crate::timing::within;
 use std::borrow::Borrow;
 
 /// What spreads: the bright in a dilation, the dark in an erosion.
@@ -36,12 +37,14 @@ pub(crate) trait Moves<B: ?Sized>: Sized {
 
 /// An erosion, then a dilation.
 pub(crate) fn open<B: ?Sized, X: Moves<B>>(x: X, brush: &B) -> Result<X, X::Error> {
-    x.spread(Tone::Dark, brush)?.spread_back(Tone::Bright, brush)
+    let eroded = within(0.0..0.5, || x.spread(Tone::Dark, brush))?;
+    within(0.5..1.0, || eroded.spread_back(Tone::Bright, brush))
 }
 
 /// A dilation, then an erosion.
 pub(crate) fn close<B: ?Sized, X: Moves<B>>(x: X, brush: &B) -> Result<X, X::Error> {
-    x.spread(Tone::Bright, brush)?.spread_back(Tone::Dark, brush)
+    let dilated = within(0.0..0.5, || x.spread(Tone::Bright, brush))?;
+    within(0.5..1.0, || dilated.spread_back(Tone::Dark, brush))
 }
 
 /// A closing and an opening with each of `brushes`, which grow.
@@ -50,12 +53,18 @@ pub(crate) fn asf<B: ?Sized, X: Moves<B>>(
     brushes: impl IntoIterator<Item: Borrow<B>>,
     order: AsfOrder,
 ) -> Result<X, X::Error> {
-    for brush in brushes {
+    let brushes = brushes.into_iter();
+    let passes = 2.0 * brushes.size_hint().0.max(1) as f64;
+    let stage: [fn(X, &B) -> _; 2] = match order {
+        AsfOrder::CloseOpen => [close, open],
+        AsfOrder::OpenClose => [open, close],
+    };
+    for (done, brush) in brushes.enumerate() {
         let brush = brush.borrow();
-        x = match order {
-            AsfOrder::CloseOpen => open(close(x, brush)?, brush)?,
-            AsfOrder::OpenClose => close(open(x, brush)?, brush)?,
-        };
+        for (pass, operator) in (2 * done..).zip(stage) {
+            let [start, end] = [pass, pass + 1].map(|it| (it as f64 / passes).min(1.0));
+            x = within(start..end, || operator(x, brush))?;
+        }
         if x.is_settled(brush)? {
             break;
         }

@@ -70,7 +70,7 @@ const KEYWORDS: &[(&str, Setter)] = keywords! { |it, value|
     "markers" => it.markers = Some(parse(value)?);
     "mask" => it.request.selection.mask = Some(parse(value)?);
     "max_elements" => it.request.open.limits.elements = parse(value)?;
-    "max_pixels" => it.request.open.limits.pixels = parse(value)?;
+    "max_pixels" => it.request.open = it.request.open.max_pixels(parse(value)?);
     "memory" => it.request.memory = Some(memory(text(value)?).map_err(Error::usage)?);
     "metric" => it.request.selection.graph.metric = Some(parse(value)?);
     "neighbors" => it.request.selection.graph.neighbors = Some(parse(value)?);

@@ -33,8 +33,8 @@ pub(crate) use mesh::Vector;
 pub(crate) use ruler::Ruler;
 pub(crate) use sides::{Mate, Sides};
 pub(crate) use texels::{
-    Atlas, AtlasFacts, Binding, Crossings, Patch, Room, StrayTexels, TexelPlaces, UvMap, Wrap,
-    nearest_chart_texels, spread,
+    Arrangement, Atlas, AtlasFacts, Binding, Crossings, Overview, Patch, Rectangle, Room,
+    StrayTexels, TexelPlaces, UvMap, Wrap, nearest_chart_texels, spread,
 };
 pub(crate) use tiles::{Run, Span, Tile, Tiling, chart_spans};
 pub use weld::Weld;
@@ -68,9 +68,9 @@ use weld::Points;
 pub struct Surface {
     mesh: Arc<Mesh>,
     /// `None` if each vertex is a point.
-    welded: Option<Welded>,
+    welded: Option<Arc<Welded>>,
     weld: Weld,
-    sides: OnceLock<Sides>,
+    sides: Arc<OnceLock<Sides>>,
 }
 
 #[derive(Debug)]
@@ -86,14 +86,20 @@ impl Surface {
         let corners = mesh.corners();
         let welded = weld::weld(mesh.positions(), mesh.scenes(), weld).map(|points| {
             let corner_points = tabulate(corners.len(), |c| points.of_vertex[corners[c] as usize]);
-            Welded { points, corner_points }
+            Arc::new(Welded { points, corner_points })
         });
-        Self { mesh, welded, weld, sides: OnceLock::new() }
+        Self { mesh, welded, weld, sides: Arc::default() }
     }
 
     /// The mesh.
     pub fn mesh(&self) -> &Mesh {
         &self.mesh
+    }
+
+    /// The same surface, without a copy of it.
+    pub(crate) fn shared(&self) -> Self {
+        let (welded, sides) = (self.welded.clone(), self.sides.clone());
+        Self { mesh: self.mesh.clone(), welded, weld: self.weld, sides }
     }
 
     pub(crate) fn weld(&self) -> Weld {

@@ -16,6 +16,7 @@ mod distance;
 mod docs;
 mod edges;
 mod geometry;
+mod in_parts;
 mod inpaint;
 mod interface;
 mod labels;

@@ -155,7 +155,7 @@ impl Clusters {
     }
 
     /// Whether so few vertices share a cluster that the lanes are mostly wasted.
-    pub(super) fn are_scattered(&self) -> bool {
+    pub fn are_scattered(&self) -> bool {
         let used: usize = self.members.iter().map(|it| usize::from(it.count)).sum();
         self.members.len() > 1024 && 8 * used < LANES * self.members.len()
     }

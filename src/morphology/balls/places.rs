@@ -136,15 +136,14 @@ pub(crate) struct Places {
 
 impl Places {
     /// `describe` gives a vertex's position and facing. A straight line may fall short of the way along
-    /// the surface by the share `most_error`. `None` if some position is not finite, or
-    /// the clusters are too small to be of use.
+    /// the surface by the share `most_error`. `None` if some position is not finite.
     pub fn new(
         graph: &impl Graph,
         clusters: Clusters,
         describe: impl Fn(u32) -> ([f32; 3], Facing) + Sync,
         most_error: f32,
     ) -> Option<Self> {
-        let count = Some(clusters.members.len()).filter(|_| !clusters.are_scattered())?;
+        let count = clusters.members.len();
         let mut positions = vec![[0.0; LANES]; 3 * count];
         let mut each = vec![Place::default(); count];
         let tasks = clusters.members.chunks(TASK).zip(positions.chunks_mut(3 * TASK));
@@ -214,6 +213,11 @@ impl Places {
         // A chord falls shortest where the whole turn is one crease at its middle.
         let most_turn = 2.0 * (1.0 - most_error).acos();
         Some(Self { clusters, positions, each, touching, blur, most_turn })
+    }
+
+    /// It as a part of something that reaches `extent` from the origin, and is rounded as that is.
+    pub fn within(self, extent: f32) -> Self {
+        Self { blur: f32::EPSILON * extent, ..self }
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Level, VertexSet, ones, word_where};
 use crate::morphology::compose::{Moves, Tone};
 use crate::parallel::{Tasks, blocks, tabulate_by, vectorised};
+use crate::timing::Ticks;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -103,7 +104,9 @@ impl<'a, W: Weighted> Balls<'a, W> {
         let strongest = |cluster: usize| &strongest[cluster * channels..][..channels];
         let mut values = vec![[T::default(); LANES]; old.values.len()];
         let tasks = blocks(self.places.each.len(), TASK).zip(values.chunks_mut(TASK * channels));
+        let ticks = Ticks::new(self.places.each.len().div_ceil(TASK));
         tasks.par_each(|(task, values)| {
+            ticks.tick();
             let mut paths = self.links.map(|links| Paths::new(links, self.reach.radius));
             let (mut weakest, mut in_sight) = (vec![T::default(); channels], Vec::new());
             for (cluster, lanes) in task.zip(values.chunks_mut(channels)) {
