@@ -4,7 +4,7 @@ use super::unfold::Unfolder;
 use super::{Surface, Vector};
 use crate::distance::WeightedGraph;
 use crate::error::Result;
-use crate::graph::{Graph, Groups, VertexSet};
+use crate::graph::{Bits, Graph, Groups, VertexSet};
 use crate::morphology::balls::Facing;
 use crate::parallel::tabulate;
 
@@ -108,17 +108,14 @@ impl Surface {
         let leads_on = |side: usize| {
             sides.mate(side as u32).is_some_and(|it| is_open(mesh.face_of(it.side())))
         };
-        let of_faces = tabulate(mesh.face_count(), |face| {
-            let normal = mesh.area_vector(face).try_normalize(0.0);
-            match is_open(face) && mesh.face(face).all(leads_on) && !mesh.is_concave(face) {
-                true => {
-                    normal.map_or_else(Facing::default, |it| Facing::of(Facing::rounded(it.into())))
-                }
-                false => Facing::ROUGH,
-            }
+        let is_plain = Bits::from_fn(mesh.face_count(), |face| {
+            is_open(face) && mesh.face(face).all(leads_on) && !mesh.is_concave(face)
         });
         let mut facings = vec![Facing::default(); graph.vertex_count()];
-        for (face, &facing) in of_faces.iter().enumerate() {
+        for face in 0..mesh.face_count() {
+            let share = mesh.area_vector(face) / mesh.face(face).len() as f64;
+            let facing =
+                if is_plain.get(face) { Facing::of(share.cast().into()) } else { Facing::ROUGH };
             for corner in mesh.face(face) {
                 let own = &mut facings[self.element_at(elements, corner as u32) as usize];
                 *own = own.union(facing);

@@ -7,6 +7,7 @@
 //! the same way from both ends, so openings and closings are exact.
 
 mod clusters;
+mod facing;
 mod paths;
 mod places;
 mod reach;
@@ -15,6 +16,7 @@ mod spread;
 mod tests;
 
 pub(crate) use clusters::Clusters;
-pub(crate) use places::{Facing, Places};
+pub(crate) use facing::Facing;
+pub(crate) use places::Places;
 pub(crate) use reach::Reach;
 pub(crate) use spread::{Balls, Clustered};

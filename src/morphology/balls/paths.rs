@@ -57,6 +57,15 @@ impl<'g, W: Weighted> Paths<'g, W> {
         }
     }
 
+    /// It without the arcs that were found, for clusters that lie elsewhere.
+    pub fn cleared(mut self) -> Self {
+        self.numbers.clear();
+        self.nodes.clear();
+        self.arcs.clear();
+        self.lengths.clear();
+        self
+    }
+
     /// What lies within the radius of any of `sources`.
     pub fn search(&mut self, sources: &Lanes<u32>) -> Vec<Reached> {
         let sources = sources.map(|v| self.number(v));

@@ -1,56 +1,10 @@
 //! Where each cluster lies, which way it faces, and which others it touches.
 
+use super::Facing;
 use super::clusters::{Clusters, LANES, Lanes, TASK};
 use crate::graph::{Graph, Groups};
 use crate::parallel::{Tasks, blocks, concat, vectorised};
 use wide::f32x8;
-
-/// A box around the normals of some faces, in 127ths.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Facing {
-    low: [i8; 3],
-    high: [i8; 3],
-}
-
-/// That of no face.
-impl Default for Facing {
-    fn default() -> Self {
-        Self { low: [i8::MAX; 3], high: [-i8::MAX; 3] }
-    }
-}
-
-impl Facing {
-    /// For a vertex that a straight line must not pass, such as one on a border.
-    pub const ROUGH: Self = Self { low: [-i8::MAX; 3], high: [i8::MAX; 3] };
-
-    /// For a vertex that lies at several places, so that paths through it may lead anywhere.
-    pub const TORN: Self = Self { low: [i8::MIN; 3], high: [i8::MAX; 3] };
-
-    pub fn of(normal: [i8; 3]) -> Self {
-        Self { low: normal, high: normal }
-    }
-
-    /// A normal of length 1, in 127ths.
-    pub fn rounded(normal: [f64; 3]) -> [i8; 3] {
-        normal.map(|it| (127.0 * it + 0.5f64.copysign(it)) as i8)
-    }
-
-    #[inline]
-    pub fn union(self, other: Self) -> Self {
-        let low = [0, 1, 2].map(|i| self.low[i].min(other.low[i]));
-        Self { low, high: [0, 1, 2].map(|i| self.high[i].max(other.high[i])) }
-    }
-
-    /// At least the angle between any two of the normals, while that is small. In radians.
-    pub(super) fn spread(self) -> f32 {
-        let sides = [0, 1, 2].map(|i| (f32::from(self.high[i]) - f32::from(self.low[i])) / 127.0);
-        squared(sides).sqrt()
-    }
-
-    pub(super) fn is_torn(self) -> bool {
-        self.low[0] == i8::MIN
-    }
-}
 
 #[inline(always)]
 pub(super) fn squared([x, y, z]: [f32; 3]) -> f32 {
@@ -130,13 +84,12 @@ pub(crate) struct Places {
     pub(super) touching: Groups,
     /// How far a position may be off, as a float of 32 bits.
     pub(super) blur: f32,
-    /// How far faces may turn, in radians, under a line that is taken as straight.
-    pub(super) most_turn: f32,
+    /// The share by which a straight line may fall short of the way along the surface.
+    pub(super) most_error: f32,
 }
 
 impl Places {
-    /// `describe` gives a vertex's position and facing. A straight line may fall short of the way along
-    /// the surface by the share `most_error`. `None` if some position is not finite.
+    /// `describe` gives a vertex's position and facing. `None` if some position is not finite.
     pub fn new(
         graph: &impl Graph,
         clusters: Clusters,
@@ -151,11 +104,10 @@ impl Places {
             for ((members, axes), place) in
                 members.iter().zip(positions.as_chunks_mut::<3>().0).zip(each)
             {
-                let mut last = place.facing;
                 for (lane, &v) in members.vertices.iter().enumerate() {
                     let (at, facing) = describe(v);
                     (0..3).for_each(|axis| axes[axis][lane] = at[axis]);
-                    if std::mem::replace(&mut last, facing) != facing {
+                    if lane < members.count.into() {
                         place.facing = place.facing.union(facing);
                     }
                 }
@@ -210,9 +162,7 @@ impl Places {
         let touching = Groups::collect(count, pairs.len(), |i| pairs[i]);
         let extent = |it: &Place| squared(it.bounds.centre).sqrt() + it.bounds.radius;
         let blur = f32::EPSILON * each.iter().map(extent).fold(0.0, f32::max);
-        // A chord falls shortest where the whole turn is one crease at its middle.
-        let most_turn = 2.0 * (1.0 - most_error).acos();
-        Some(Self { clusters, positions, each, touching, blur, most_turn })
+        Some(Self { clusters, positions, each, touching, blur, most_error })
     }
 
     /// It as a part of something that reaches `extent` from the origin, and is rounded as that is.

@@ -5,6 +5,9 @@ use super::clusters::TASK;
 use crate::graph::{Bits, Groups, VertexSet};
 use crate::parallel::{Tasks, blocks, concat};
 
+/// The area over which flatness is judged, in squares of the radius.
+const AROUND_BALL: f32 = 8.0;
+
 pub(crate) struct Reach {
     pub(super) radius: f64,
     /// The radius for straight lines, with room for the rounding of their ends.
@@ -48,12 +51,22 @@ impl Reach {
         });
         // A radius that floats of 32 bits hardly tell from nothing is left to the links.
         let is_measurable = may_go_straight && f64::from(places.blur) < 0.005 * radius;
+        let are_flat = |a: usize, b: u32, share: f32| {
+            let both = places.each[a].facing.union(places.each[b as usize].facing);
+            both.is_flat(share, AROUND_BALL * chord * chord)
+        };
+        // Any crease runs near the middle of a cluster, or of two that touch.
+        let is_even = Bits::from_fn(count, |cluster| {
+            let mut others =
+                places.touching.get(cluster as u32).iter().copied().chain([cluster as u32]);
+            others.all(|other| are_flat(cluster, other, places.most_error))
+        });
+        // Two ends alone make a smooth bend look three times as bad as it is.
         let gentle = Bits::from_fn(count, |cluster| {
-            let own = places.each[cluster].facing;
-            let is_alike = |&other: &u32| {
-                own.union(places.each[other as usize].facing).spread() <= places.most_turn
+            let suits = |&other: &u32| {
+                is_even.get(other as usize) && are_flat(cluster, other, 2.0 * places.most_error)
             };
-            is_measurable && near.get(cluster as u32).iter().all(is_alike)
+            is_measurable && near.get(cluster as u32).iter().all(suits)
         });
         let unrequited = concat(blocks(count, 8 * TASK).par_map(|task| {
             let mut pairs = Vec::new();

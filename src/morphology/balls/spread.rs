@@ -11,11 +11,11 @@ use crate::morphology::compose::{Moves, Tone};
 use crate::parallel::{Tasks, blocks, tabulate_by, vectorised};
 use crate::timing::Ticks;
 use std::borrow::Cow;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-/// So many of the paths' results are kept for the next move, at 12 bytes each.
-const MOST_KEPT: usize = 1 << 25;
+/// So many of the paths' results are kept for the next move, for each cluster. One takes 12 bytes.
+const KEPT_FOR_EACH: usize = 6 * LANES;
 
 /// A brush: the ball of one radius around each vertex.
 pub(crate) struct Balls<'a, W> {
@@ -105,9 +105,13 @@ impl<'a, W: Weighted> Balls<'a, W> {
         let mut values = vec![[T::default(); LANES]; old.values.len()];
         let tasks = blocks(self.places.each.len(), TASK).zip(values.chunks_mut(TASK * channels));
         let ticks = Ticks::new(self.places.each.len().div_ceil(TASK));
+        // Fresh memory for each task would cost a fifth of the time.
+        let spares = Mutex::new(Vec::new());
+        let spare = || spares.lock().unwrap_or_else(PoisonError::into_inner);
         tasks.par_each(|(task, values)| {
             ticks.tick();
-            let mut paths = self.links.map(|links| Paths::new(links, self.reach.radius));
+            let fresh = |links| Paths::new(links, self.reach.radius);
+            let mut paths = spare().pop().or_else(|| self.links.map(fresh));
             let (mut weakest, mut in_sight) = (vec![T::default(); channels], Vec::new());
             for (cluster, lanes) in task.zip(values.chunks_mut(channels)) {
                 lanes.copy_from_slice(old.of(cluster));
@@ -115,7 +119,7 @@ impl<'a, W: Weighted> Balls<'a, W> {
                 self.reach.in_sight(cluster, &mut in_sight);
                 vectorised!({ self.look_straight(cluster, &in_sight, old, &strongest, &mut best) });
                 let may_change = |&other: &u32| {
-                    self.places.each[other as usize].facing.is_torn()
+                    self.places.each[other as usize].facing.is_torn
                         || best.is_beaten_by(strongest(other as usize))
                 };
                 if let (Some(paths), false) = (&mut paths, self.reach.gentle.get(cluster))
@@ -125,6 +129,7 @@ impl<'a, W: Weighted> Balls<'a, W> {
                     vectorised!({ best.take_reached(&reached, old) });
                 }
             }
+            spare().extend(paths.map(Paths::cleared));
         });
         Clustered { channels, values }
     }
@@ -183,7 +188,7 @@ impl<'a, W: Weighted> Balls<'a, W> {
         let mut reached = paths.search(&clusters.members[cluster].vertices);
         reached.retain(|&(v, _)| !self.reach.gentle.get(clusters.cluster_of(v)));
         reached.iter_mut().for_each(|(v, _)| *v = clusters.slots[*v as usize]);
-        if self.kept.fetch_add(reached.len(), Relaxed) > MOST_KEPT {
+        if self.kept.fetch_add(reached.len(), Relaxed) > KEPT_FOR_EACH * self.reached.len() {
             return reached.into();
         }
         reached.shrink_to_fit();

@@ -30,7 +30,7 @@ impl Sheet {
         };
         let facing = |v: usize| match v % WIDTH {
             ..=5 => Facing::ROUGH,
-            x => Facing::of(if x < fold { [0, 0, 127] } else { [-127, 0, 0] }),
+            x => Facing::of(if x < fold { [0.0, 0.0, 1.0] } else { [-1.0, 0.0, 0.0] }),
         };
         let positions = (0..count).map(&mut position).collect();
         Self { grid, positions, facings: (0..count).map(facing).collect() }

@@ -17,6 +17,7 @@ pub(crate) struct TexelPlaces {
     /// The offset from the origin, then the length of the texel's longer side.
     places: Vec<[f32; 4]>,
     pub areas: Vec<f32>,
+    /// In 127ths.
     normals: Vec<[i8; 3]>,
     /// The texels of faces that border on what has no texels.
     at_border: Bits,
@@ -48,7 +49,7 @@ impl Triangle {
             points,
             area: across.cross(&down).norm(),
             size: across.norm().max(down.norm()),
-            normal: Facing::rounded((b - a).cross(&(c - a)).normalize().into()),
+            normal: (b - a).cross(&(c - a)).normalize().map(|it| (127.0 * it).round() as i8).into(),
         }
     }
 }
@@ -150,7 +151,9 @@ impl TexelPlaces {
         let facing = match () {
             _ if self.torn.get(texel) => Facing::TORN,
             _ if is_on_rim && self.at_border.get(texel) => Facing::ROUGH,
-            _ => Facing::of(self.normals[texel]),
+            _ => Facing::of(
+                self.normals[texel].map(|it| f32::from(it) * self.areas[texel] * (1.0 / 127.0)),
+            ),
         };
         ([x, y, z], facing)
     }
