@@ -69,6 +69,8 @@ impl Steps {
     pub(crate) fn working_bytes(&self, bytes: u64, scalar: u64, on_labels: bool) -> u64 {
         let is_measured = |step: &Step| !matches!(step.amount(), Amount::Count(_));
         let of_step = |step: &Step| match step.definition.parameter {
+            // Clusters, and what their paths have reached.
+            Parameter::Size if step.is_length() => 2 * bytes + 88,
             Parameter::Size if step.definition.name.ends_with("reconstruction") => bytes + 20,
             Parameter::Size if step.definition.name.ends_with("hat") => 2 * bytes + scalar,
             Parameter::Size if step.definition.name == "gradient" => 2 * bytes + scalar,
