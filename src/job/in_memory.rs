@@ -4,13 +4,11 @@
 use super::apply::Work;
 use super::context::Run;
 use super::fit::{InParts, in_parts};
+use super::preview::preview;
 use super::stream::filter_in_parts;
-use crate::domain::Data;
 use crate::error::{Result, misuse};
+use crate::io::Document;
 use crate::io::formats::{Format, ImageFormat};
-use crate::io::{Document, Picture};
-use crate::layer::Layer;
-use crate::picture::{Look, of_data, of_layer};
 use std::io::Write;
 
 /// `format` is `None` if the output is the task's table, or a list of values.
@@ -64,18 +62,4 @@ impl Run<'_> {
         let Self { request, report, progress, .. } = self;
         Work { request, document, report, progress: *progress, output }
     }
-}
-
-/// Draws the data before the task beside its `result`, which is shown as `stored` if it was.
-fn preview(run: &mut Run, result: &Layer, stored: Option<&Data>) -> Result<()> {
-    let Some(path) = &run.request.preview else { return Ok(()) };
-    let [before, after] = Look::before_and_after(result, run.report.values.unwrap_or_default());
-    let mut picture = Picture::blank(&run.request.shot, 2)?;
-    picture.add(&of_data(result.source.as_ref(), &result.domain, before)?);
-    picture.add(&if stored.is_some() {
-        of_data(stored, &result.domain, after)?
-    } else {
-        of_layer(result, after)?
-    });
-    picture.write(path, &mut run.staging)
 }

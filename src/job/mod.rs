@@ -8,6 +8,7 @@ mod filter;
 mod fit;
 mod in_memory;
 pub(crate) mod info;
+mod preview;
 pub(crate) mod render;
 pub(crate) mod report;
 mod request;
