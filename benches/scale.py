@@ -3,6 +3,7 @@
 import filecmp
 import os
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -98,9 +99,17 @@ def many_textures() -> Iterator[Row]:
     """Both models start with the same blocks, so their first textures have the same neighbours."""
     many = filtering(survey(64, 1), "survey-many")
     few = filtering(survey(3, 1), "survey-few", "--memory 64G")
-    (seconds,) = race(many, rounds=1)
+    # One long run gives both the time and the memory.
+    start = time.perf_counter()
+    memory = peak(many, 64 * SIDE**2)
+    seconds = time.perf_counter() - start
     few()
-    check_same("parts differ from the whole", textures_of(many)[:2], textures_of(few)[:2])
-    yield Row(f"`{STEPS}`", duration(seconds)).on(f"colour photographs, 64 textures of {SIDE}²")
-    yield peak(many, 64 * SIDE**2)
+    first = textures_of(few)[:2]
+    check_same(
+        "parts differ from the whole", [many.output.with_name(it.name) for it in first], first
+    )
+    yield Row(f"`{STEPS}`", f"{duration(seconds)} (one run)").on(
+        f"colour photographs, 64 textures of {SIDE}²"
+    )
+    yield memory
     clear(many, few)
