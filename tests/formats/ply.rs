@@ -176,7 +176,7 @@ fn vertices_and_edges_alone_are_a_graph_and_vertices_alone_a_cloud() {
     let graph = edited(PLY, &[(faces, edges), ("3 0 1 2\n3 0 2 3\n", "3 1\n0 2\n")]);
     assert_eq!(Folder::with("m.ply", graph).paint("m.ply --dilate 1"), ".#.#");
     let cloud = edited(PLY, &[(faces, ""), ("3 0 1 2\n3 0 2 3\n", "")]);
-    assert_eq!(Folder::with("m.ply", cloud).paint("m.ply --dilate 1"), "####");
+    assert_eq!(Folder::with("m.ply", cloud).values("m.ply --dilate 1"), [255.0; 12]);
 }
 
 #[test]
