@@ -67,6 +67,7 @@ pub mod job;
 mod layer;
 mod linear;
 pub mod morphology;
+mod page;
 mod parallel;
 mod picture;
 #[cfg(feature = "python")]

@@ -12,6 +12,7 @@ const LAYERS: &[&[&str]] = &[
     &["cli", "python"],
     &["job"],
     &["io"],
+    &["page"],
     &["picture", "advice"],
     &["tasks", "steps"],
     &["layer"],

@@ -63,7 +63,7 @@ Examples:
     /// Find what is wrong with the data, repair it, and print the `filter` command that does the same
     #[command(after_help = "\
 Examples:
-  morphomesh clean scan.glb -o clean.glb --preview before-after.png
+  morphomesh clean scan.glb -o clean.glb --preview before-after.html
   morphomesh clean teeth.ply -o clean.ply --attribute pred
   morphomesh clean scans/ -o clean/ --strength 0.5")]
     Clean(CleanArgs),
@@ -102,6 +102,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   morphomesh render scan.ply clean.ply -o compare.png
+  morphomesh render scan.glb clean.glb -o compare.html
   morphomesh render teeth.ply -o labels.png --attribute label --up z --view top --size 1600x1200")]
     Render(RenderArgs),
 
@@ -315,7 +316,7 @@ pub(super) struct RenderArgs {
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
 
-    /// The picture to write
+    /// The picture to write, or with .html a page in which one or two inputs turn and zoom
     #[arg(short, long, value_name = "PICTURE")]
     pub output: PathBuf,
 

@@ -4,9 +4,9 @@ use super::commands::Cli;
 use super::equivalent::filter_command;
 use crate::Error;
 use crate::error::printable;
-use crate::job::Report;
 use crate::job::info::Info;
 use crate::job::report::json_line;
+use crate::job::{Caller, Report};
 use crate::words::respell_settings;
 use clap::{Command, CommandFactory};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -27,6 +27,7 @@ pub(super) struct Console {
     quiet: bool,
     /// The options that `clean` was given.
     options: Vec<String>,
+    pub caller: Caller,
     bar: ProgressBar,
     /// Whether the bar may still appear.
     running: Arc<Mutex<bool>>,
@@ -34,14 +35,15 @@ pub(super) struct Console {
 }
 
 impl Console {
-    pub fn new(json: bool, quiet: bool, options: Vec<String>) -> Self {
+    pub fn new(json: bool, quiet: bool, options: Vec<String>, command: String) -> Self {
         let bar =
             ProgressBar::with_draw_target(Some(BAR_STEPS as u64), ProgressDrawTarget::hidden());
         let running = Arc::new(Mutex::new(true));
         if !quiet && io::stderr().is_terminal() {
             show_later(bar.clone(), running.clone());
         }
-        Self { json, quiet, options, bar, running, has_shown_error: AtomicBool::new(false) }
+        let caller = Caller { command: Some(command), respell: as_flags };
+        Self { json, quiet, options, caller, bar, running, has_shown_error: AtomicBool::new(false) }
     }
 
     pub fn progress(&self, stage: &str, done: f64) {
@@ -142,9 +144,7 @@ impl Console {
 
     fn warn(&self, report: &Report) {
         for note in report.notes() {
-            // What a step has found, such as the amount of noise, is no cause for worry.
-            let is_finding = note.starts_with("--") && note.split(' ').nth(1) == Some("found");
-            let kind = if is_finding { "note" } else { "warning" };
+            let kind = if Report::is_finding(note) { "note" } else { "warning" };
             self.say(printable(&format!("{kind}: {}: {note}", report.input.display())));
         }
     }

@@ -1,4 +1,4 @@
-//! The `filter` command that does what `clean` has done.
+//! Commands to show: the one that was given, and the `filter` that does what `clean` has done.
 
 use super::commands::Cli;
 use crate::job::Report;
@@ -6,10 +6,27 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, CommandFactory};
 use serde_json::{Map, Value};
 use std::borrow::Cow;
+use std::ffi::OsString;
 
 /// The flags of `clean` that say nothing about one file's result.
 const NOT_REPEATED: [&str; 7] =
     ["output", "strength", "format", "skip-existing", "json", "quiet", "threads"];
+
+/// `args` as a shell takes them, less the flags that change no file.
+pub(super) fn given_command(args: &[OsString]) -> String {
+    let mut words = vec!["morphomesh".to_owned()];
+    let mut rest = args.iter().skip(1).map(|word| word.to_string_lossy());
+    while let Some(word) = rest.next() {
+        match &*word {
+            "--" => words.extend([word].into_iter().chain(&mut rest).map(|it| quoted(&it))),
+            "--threads" => _ = rest.next(),
+            "--json" | "--quiet" | "-q" => {}
+            word if word.starts_with("--threads=") => {}
+            word => words.push(quoted(word)),
+        }
+    }
+    words.join(" ")
+}
 
 /// The options that the user has given `clean`, word by word.
 pub(super) fn filter_options(matches: &ArgMatches) -> Vec<String> {

@@ -17,7 +17,7 @@ use crate::io::Document;
 use crate::io::formats::Claims;
 use crate::job::batch::{Batch, Item, ItemResult};
 use crate::job::render::render;
-use crate::job::{Report, Request, Task, info, is_done};
+use crate::job::{Report, Request, Task, check_preview, info, is_done, is_page, page};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use commands::{CleanArgs, Cli, Command, Files, InfoArgs};
 use console::Console;
@@ -30,8 +30,9 @@ const MISUSED: u8 = 2;
 
 /// Runs the command line `args`, the program's name first, and returns the exit status.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
+    let args = Vec::from_iter(args);
     let parse = |matches: ArgMatches| Ok((Cli::from_arg_matches(&matches)?, matches));
-    let (cli, matches) = match Cli::command().try_get_matches_from(args).and_then(parse) {
+    let (cli, matches) = match Cli::command().try_get_matches_from(&args).and_then(parse) {
         Ok(parsed) => parsed,
         Err(usage) => {
             let _ = usage.print();
@@ -39,7 +40,9 @@ pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
         }
     };
     signals::install();
-    let console = Console::new(cli.json, cli.quiet, equivalent::filter_options(&matches));
+    let (options, command) =
+        (equivalent::filter_options(&matches), equivalent::given_command(&args));
+    let console = Console::new(cli.json, cli.quiet, options, command);
     let threads = cli.threads.map_or(0, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::data);
     match pool.and_then(|pool| pool.install(|| run(cli.command, &console))) {
@@ -62,9 +65,13 @@ fn run(command: Command, console: &Console) -> Result<()> {
         }
         Command::Render(args) => {
             let data = (&args.choice.opening(), &args.choice.selection());
-            for report in render(&args.inputs, &args.output, data, &args.view.shot(), &progress)? {
-                console.report(&report);
-            }
+            let (inputs, output, shot) = (&args.inputs, &args.output, &args.view.shot());
+            check_preview(output)?;
+            let reports = match is_page(output) {
+                true => page::render(inputs, output, data, shot, &console.caller, &progress)?,
+                false => render(inputs, output, data, shot, &progress)?,
+            };
+            reports.iter().for_each(|report| console.report(report));
         }
         Command::Info(args) => inspect(&args, console)?,
         Command::Filter(args) => run_on_files(args.task(), args.files, console)?,
@@ -73,9 +80,9 @@ fn run(command: Command, console: &Console) -> Result<()> {
         }
         command => {
             let (request, input, output) = command.into_request()?;
-            console.report(
-                &console.watch(|| request.run(&input, &output, Claims::default(), &progress))?,
-            );
+            console.report(&console.watch(|| {
+                request.run_for(&console.caller, &input, &output, Claims::default(), &progress)
+            })?);
         }
     }
     Ok(())
@@ -97,8 +104,9 @@ fn run_on_files(task: Task, files: Files, console: &Console) -> Result<()> {
         request.check()?;
         console.skipped(input, output);
     } else {
-        console
-            .report(&console.watch(|| request.run(input, output, Claims::default(), &progress))?);
+        console.report(&console.watch(|| {
+            request.run_for(&console.caller, input, output, Claims::default(), &progress)
+        })?);
     }
     Ok(())
 }
@@ -118,23 +126,27 @@ fn run_batch(request: &Request, args: Files, console: &Console) -> Result<()> {
     };
     show_progress(0);
     let (mut done, mut skipped, mut failed) = (0, 0, 0);
-    batch.run(rayon::current_num_threads(), |Item { input, output, .. }, result| {
-        match result {
-            ItemResult::Done(report) => {
-                done += 1;
-                console.report(&report);
+    batch.run(
+        &console.caller,
+        rayon::current_num_threads(),
+        |Item { input, output, .. }, result| {
+            match result {
+                ItemResult::Done(report) => {
+                    done += 1;
+                    console.report(&report);
+                }
+                ItemResult::Skipped => {
+                    skipped += 1;
+                    console.skipped(input, output);
+                }
+                ItemResult::Failed(error) => {
+                    failed += 1;
+                    console.failure(input, &error);
+                }
             }
-            ItemResult::Skipped => {
-                skipped += 1;
-                console.skipped(input, output);
-            }
-            ItemResult::Failed(error) => {
-                failed += 1;
-                console.failure(input, &error);
-            }
-        }
-        show_progress(done + skipped + failed);
-    })?;
+            show_progress(done + skipped + failed);
+        },
+    )?;
     if total > 1 {
         console.say(format_args!("{done} done, {skipped} skipped, {failed} failed"));
     }

@@ -2,6 +2,7 @@
 
 use super::{Report, Request};
 use crate::io::formats::Staging;
+use crate::page::Scene;
 use crate::timing::Progress;
 use std::path::Path;
 
@@ -12,4 +13,6 @@ pub(super) struct Run<'a> {
     pub staging: Staging,
     pub report: Report,
     pub progress: Progress<'a>,
+    /// What the page will show, once the report is whole.
+    pub scene: Option<Scene>,
 }

@@ -4,11 +4,15 @@
 use super::apply::Work;
 use super::context::Run;
 use super::fit::{InParts, in_parts};
+use super::page;
 use super::preview::preview;
+use super::request::is_page;
 use super::stream::filter_in_parts;
+use crate::domain::Data;
 use crate::error::{Result, misuse};
 use crate::io::Document;
 use crate::io::formats::{Format, ImageFormat};
+use crate::layer::Layer;
 use std::io::Write;
 
 /// `format` is `None` if the output is the task's table, or a list of values.
@@ -34,7 +38,7 @@ pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
     let is_array = format == Some(Format::Image(ImageFormat::Npy))
         && result.domain.embedding.elements().is_some();
     let Some(format) = format.filter(|_| !is_array) else {
-        preview(run, &result, None)?;
+        show(run, &result, None)?;
         if is_array || request.writes_list(run.input, run.output) {
             run.report.changed =
                 document.write_values(result, run.output, &mut run.staging)? as u64;
@@ -48,13 +52,20 @@ pub(super) fn run(run: &mut Run, format: Option<Format>) -> Result<()> {
     let stored = document.store_for(result, &request.store, Some(format))?;
     stored.iter().for_each(|stored| run.report.stored(stored));
     if let Some(result) = drawn {
-        preview(run, &result, stored.as_ref().map(|it| &it.data))?;
+        show(run, &result, stored.as_ref().map(|it| &it.data))?;
     }
     drop(stored);
     run.work(&mut document, Some(format)).finish(rest)?;
     let notes = document.write(run.output, format, &request.save, &mut run.staging)?;
     notes.into_iter().for_each(|note| run.report.note(note));
     Ok(())
+}
+
+fn show(run: &mut Run, result: &Layer, stored: Option<&Data>) -> Result<()> {
+    match run.request.preview.as_deref().is_some_and(is_page) {
+        true => page::prepare(run, result, stored),
+        false => preview(run, result, stored),
+    }
 }
 
 impl Run<'_> {

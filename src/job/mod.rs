@@ -3,11 +3,13 @@
 
 pub(crate) mod apply;
 pub(crate) mod batch;
+mod caller;
 mod context;
 mod filter;
 mod fit;
 mod in_memory;
 pub(crate) mod info;
+pub(crate) mod page;
 mod preview;
 pub(crate) mod render;
 pub(crate) mod report;
@@ -24,8 +26,9 @@ pub use crate::domain::{GraphKind, Metric};
 pub use crate::field::{Threshold, ValueKind};
 #[doc(inline)]
 pub use crate::steps::Steps;
+pub(crate) use caller::Caller;
 pub use filter::Filter;
 pub use report::Report;
-pub(crate) use request::Request;
+pub(crate) use request::{Request, check_preview, is_page};
 pub(crate) use run::is_done;
 pub(crate) use task::Task;

@@ -159,6 +159,25 @@ impl Report {
         json_line(&object)
     }
 
+    /// Whether `note` tells what a step has found, such as the amount of noise. That is no cause
+    /// for worry.
+    pub(crate) fn is_finding(note: &str) -> bool {
+        (note.starts_with("--") || note.starts_with('`')) && note.split(' ').nth(1) == Some("found")
+    }
+
+    /// What was worked on, and what came of it.
+    pub(crate) fn describe_work(&self) -> String {
+        let mut summary =
+            self.summary.clone().unwrap_or(format!("{} changed", Grouped(self.changed)));
+        if let Some(count) = self.changed_by_steps {
+            summary += &format!(" ({} by the steps)", Grouped::of(count));
+        }
+        if self.padded > 0 {
+            summary += &format!(", {} padded", Grouped::of(self.padded));
+        }
+        format!("{} on the {}, {summary}", self.describe_data(), self.describe_graph())
+    }
+
     pub(crate) fn describe_data(&self) -> String {
         let values = self.values.map(|values| format!(" ({})", values.name())).unwrap_or_default();
         format!("{}{values}", self.data.as_deref().unwrap_or("no data"))
@@ -189,18 +208,7 @@ pub(crate) fn json_line(value: &Value) -> String {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let name = self.outputs.first().unwrap_or(&self.input).display();
-        let (data, graph) = (self.describe_data(), self.describe_graph());
-        let mut summary =
-            self.summary.clone().unwrap_or(format!("{} changed", Grouped(self.changed)));
-        if let Some(count) = self.changed_by_steps {
-            summary += &format!(" ({} by the steps)", Grouped::of(count));
-        }
-        if self.padded > 0 {
-            summary += &format!(", {} padded", Grouped::of(self.padded));
-        }
         let seconds: f64 = self.watch.seconds.iter().sum();
-        f.write_str(&printable(&format!(
-            "{name}: {data} on the {graph}, {summary}, {seconds:.2} s"
-        )))
+        f.write_str(&printable(&format!("{name}: {}, {seconds:.2} s", self.describe_work())))
     }
 }

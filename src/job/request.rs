@@ -25,6 +25,19 @@ pub(crate) struct Request {
     pub scratch: Option<PathBuf>,
 }
 
+/// Whether `path` asks for a page rather than a picture.
+pub(crate) fn is_page(path: &Path) -> bool {
+    matches!(&*files::extension(path), "html" | "htm")
+}
+
+/// Refuses a name that is neither a picture's nor a page's.
+pub(crate) fn check_preview(path: &Path) -> Result<()> {
+    match picture_format(path) {
+        Err(error) if !is_page(path) => Err(error.advise("for a page, end it in .html")),
+        _ => Ok(()),
+    }
+}
+
 impl Request {
     /// With every setting at its default.
     pub fn new(task: Task) -> Self {
@@ -71,7 +84,7 @@ impl Request {
     /// Refuses what is wrong whatever the input.
     pub fn check(&self) -> Result<()> {
         self.selection.check()?;
-        self.preview.as_deref().map(picture_format).transpose()?;
+        self.preview.as_deref().map(check_preview).transpose()?;
         if self.selection.lists_slots()
             && !matches!(self.task, Task::Filter(_) | Task::Clean { .. })
         {

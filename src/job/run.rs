@@ -1,7 +1,7 @@
 //! Runs a request on one file.
 
 use super::context::Run;
-use super::{Report, Request, in_memory, stream};
+use super::{Caller, Report, Request, in_memory, page, stream};
 use crate::error::Result;
 use crate::io::formats::{Claims, Format, Staging, journal};
 use crate::io::{Source, commit, output_format};
@@ -12,6 +12,18 @@ impl Request {
     /// `claims` are shared by the jobs of a batch.
     pub fn run(
         &self,
+        input: &Path,
+        output: &Path,
+        claims: Claims,
+        progress: Progress,
+    ) -> Result<Report> {
+        self.run_for(&Caller::default(), input, output, claims, progress)
+    }
+
+    /// As [`Request::run`]. A page repeats what `caller` has asked for.
+    pub fn run_for(
+        &self,
+        caller: &Caller,
         input: &Path,
         output: &Path,
         claims: Claims,
@@ -30,7 +42,7 @@ impl Request {
             Report { output: output.into(), ..Report::new(input) },
             Staging::new(input, self.save.in_place, claims),
         );
-        let mut run = Run { request: self, input, output, staging, report, progress };
+        let mut run = Run { request: self, input, output, staging, report, progress, scene: None };
         for path in [behind_link(input).as_deref().unwrap_or(input), output] {
             run.report.notes.extend(journal::recover(path)?);
         }
@@ -56,7 +68,7 @@ impl Request {
             }
             _ => in_memory::run(&mut run, format),
         });
-        ran.map_err(|error| error.in_file(input))?;
+        ran.and_then(|()| page::write(&mut run, caller)).map_err(|error| error.in_file(input))?;
         let Run { staging, mut report, .. } = run;
         report.outputs = match format {
             Some(format) => commit(staging, output, format, self.open.limits, &mut report.notes)?,

@@ -25,6 +25,7 @@ mod level_seams;
 mod library;
 mod main_job;
 mod out_of_core;
+mod page;
 mod path;
 mod pictures;
 mod points;

@@ -4,7 +4,7 @@ use super::budget::{Budget, MemoryEstimate};
 use super::{Batch, Item, ItemResult, Verdict};
 use crate::error::{Error, Result};
 use crate::io::formats::files;
-use crate::job::Report;
+use crate::job::{Caller, Report};
 use rayon::ThreadPoolBuilder;
 use std::collections::BTreeMap;
 use std::fs;
@@ -13,7 +13,12 @@ use std::sync::mpsc;
 
 impl Batch<'_> {
     /// Runs the items on `threads` threads, and tells `on_result` of each in their order.
-    pub fn run(&self, threads: usize, on_result: impl FnMut(&Item, ItemResult)) -> Result<()> {
+    pub fn run(
+        &self,
+        caller: &Caller,
+        threads: usize,
+        on_result: impl FnMut(&Item, ItemResult),
+    ) -> Result<()> {
         // Whole files on single threads scale best. Threads that no file takes go to the others.
         let workers = threads.min(self.items.len()).max(1);
         let pool = |_| ThreadPoolBuilder::new().num_threads(threads.div_ceil(workers)).build();
@@ -31,7 +36,8 @@ impl Batch<'_> {
                 let work = || {
                     while let Some(&index) = round.get(taken.fetch_add(1, Relaxed)) {
                         // The receiver outlives every worker.
-                        let _ = sender.send((index, self.result(&self.items[index], &budget)));
+                        let _ =
+                            sender.send((index, self.result(&self.items[index], caller, &budget)));
                     }
                 };
                 std::thread::scope(|scope| {
@@ -46,12 +52,12 @@ impl Batch<'_> {
         Ok(())
     }
 
-    fn result(&self, item: &Item, budget: &Budget) -> ItemResult {
+    fn result(&self, item: &Item, caller: &Caller, budget: &Budget) -> ItemResult {
         match &item.verdict {
             Some(Verdict::Skip) => ItemResult::Skipped,
             Some(Verdict::Refuse(error)) => ItemResult::Failed(error.clone()),
             None => self
-                .run_one(item, budget)
+                .run_one(item, caller, budget)
                 .map_or_else(ItemResult::Failed, |done| ItemResult::Done(done.into())),
         }
     }
@@ -72,7 +78,12 @@ impl Batch<'_> {
         }
     }
 
-    fn run_one(&self, Item { input, output, .. }: &Item, budget: &Budget) -> Result<Report> {
+    fn run_one(
+        &self,
+        Item { input, output, .. }: &Item,
+        caller: &Caller,
+        budget: &Budget,
+    ) -> Result<Report> {
         // A file that cannot be read gets no folder.
         let estimate = MemoryEstimate::of(input, self.request, budget)
             .map_err(|error| error.in_file(input))?;
@@ -84,6 +95,6 @@ impl Batch<'_> {
             request.memory = None;
         }
         let _share = budget.take(estimate.bytes);
-        request.run(input, output, self.claims.clone(), &|_, _| {})
+        request.run_for(caller, input, output, self.claims.clone(), &|_, _| {})
     }
 }
