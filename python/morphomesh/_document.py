@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import json
 import os
 import re
@@ -38,7 +39,7 @@ from morphomesh._options import (
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# Of the picture in a notebook.
+# Of the picture and the page in a notebook.
 PICTURE_SIZE = 600
 
 
@@ -248,6 +249,25 @@ class Document:
         """The picture that `morphomesh render` draws, as the bytes of a PNG file."""
         choice = {"attribute": attribute, "texture": texture, "kind": kind}
         return self._native.png(keywords({**choice, "view": view, "up": up, "size": size}))
+
+    def to_html(
+        self,
+        attribute: str | None = None,
+        *,
+        texture: StrPath | None = None,
+        kind: Literal["auto", "binary", "gray", "color", "labels"] | None = None,
+        view: str | Sequence[float] | None = None,
+        up: str | None = None,
+    ) -> str:
+        """A page for a browser: the latest result before and after, or else the data."""
+        choice = {"attribute": attribute, "texture": texture, "kind": kind}
+        return self._native.html(keywords({**choice, "view": view, "up": up}), False)
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self._native.html([], True))
+        style = f"width: 100%; height: {PICTURE_SIZE}px; border: 0"
+        frame = f'title="morphomesh" sandbox="allow-scripts" style="{style}"'
+        return f'<iframe {frame} srcdoc="{page}"></iframe>'
 
     def _repr_png_(self) -> bytes:
         return self.to_png(size=PICTURE_SIZE)

@@ -5,22 +5,27 @@ use super::calls::detached;
 use super::compute::{into_data, is_data};
 use super::keywords::{Keywords, request, settings};
 use super::messages::{as_keywords, to_json};
+use super::spelling::caller;
 use super::surface::OWN_GRAPHS;
 use super::views::{MeshArrays, of_data, of_mesh};
 use crate::domain::{Data, GraphKind};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::field::{Field, Site, ValueKind};
 use crate::io::formats::{Format, ImageFormat};
 use crate::io::{self, EntryKind, Need, Picture, Selection};
 use crate::job::apply::Work;
-use crate::job::{Report, Request, info};
+use crate::job::{Caller, Report, Request, info, page};
 use crate::layer::Layer;
+use crate::page::{MOST_TEXELS, Scene};
 use crate::picture::{self, Look};
 use crate::surface::Weld;
 use crate::timing::Stopwatch;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::path::PathBuf;
+
+/// A notebook keeps the page of every cell.
+const MOST_TEXELS_IN_NOTEBOOK: usize = 2048 * 2048;
 
 #[pyclass(frozen)]
 pub(super) struct Document {
@@ -29,6 +34,8 @@ pub(super) struct Document {
     current: Selection,
     /// What the operation that made this document gave, and how that was stored, unless on edges.
     result: Option<(Layer, Option<Data>)>,
+    /// The report of that operation and its call, if it was a task.
+    told: Option<(Report, Caller)>,
 }
 
 #[pymethods]
@@ -37,7 +44,7 @@ impl Document {
     fn new(py: Python, path: PathBuf, keywords: Keywords, threads: usize) -> PyResult<Self> {
         detached(py, threads, || {
             let file = io::Document::open_with(path, &settings(&keywords)?.opening())?;
-            Ok(Self { file, current: Selection::default(), result: None })
+            Ok(Self { file, current: Selection::default(), result: None, told: None })
         })
     }
 
@@ -147,7 +154,12 @@ impl Document {
             let (result, stored, table) =
                 apply(&request, &mut file, &mut report).map_err(|it| it.in_file(path))?;
             let selection = file.clone().each_slot(&request.selection)?.remove(0);
-            Ok((self.after(file, &selection, result, stored), to_json(report), table))
+            let told = Some((report.clone(), caller(&format!("document.{task}"), &[], &keywords)));
+            Ok((
+                Self { told, ..self.after(file, &selection, result, stored) },
+                to_json(report),
+                table,
+            ))
         })
     }
 
@@ -194,6 +206,34 @@ impl Document {
         })?;
         Ok(PyBytes::new(py, &bytes))
     }
+
+    /// A page of the result before and after, or else of the chosen data.
+    fn html(&self, py: Python, keywords: Keywords, is_for_notebook: bool) -> PyResult<String> {
+        detached(py, 0, || {
+            let Request { selection, shot, .. } = settings(&keywords)?;
+            let most = if is_for_notebook { MOST_TEXELS_IN_NOTEBOOK } else { MOST_TEXELS };
+            let is_plain = !selection.names_data() && selection.values.kind == ValueKind::Auto;
+            let mut report = Report::new(self.file.path());
+            report.summary = Some("drawn".into());
+            let mut caller = Caller { command: None, respell: as_keywords };
+            let scene = if let Some((layer, stored)) = self.result.as_ref().filter(|_| is_plain) {
+                report.describe(layer);
+                let kind = self.told.as_ref().and_then(|(told, _)| told.values).unwrap_or_default();
+                (report, caller) = self.told.clone().unwrap_or((report, caller));
+                Scene::of_result(layer, stored.as_ref(), kind, &shot, most)?
+            } else {
+                let mut file = self.file.clone();
+                let layer = file.layer_as_it_is(&self.chosen(selection), &mut report.watch)?;
+                report.describe(&layer);
+                report.notes = file.notes;
+                Scene::of_sources(&[(String::new(), layer)], &shot, most)?
+            };
+            report.notes.extend(scene.notes.iter().cloned());
+            let mut bytes = Vec::new();
+            scene.write(&page::words(&[report], &caller), &mut bytes).map_err(Error::data)?;
+            String::from_utf8(bytes).map_err(Error::data)
+        })
+    }
 }
 
 impl Document {
@@ -227,7 +267,7 @@ impl Document {
             Some(new) => Selection::default().attribute(new.describe()),
             None => Selection { attribute, texture, ..Selection::default() },
         };
-        Self { file, current, result: Some((result, stored)) }
+        Self { file, current, result: Some((result, stored)), told: None }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::calls::detached;
 use super::keywords::{Keywords, request};
 use super::messages::{as_keywords, to_json};
+use super::spelling::caller;
 use crate::io::formats::Claims;
 use crate::job::batch::{Batch, Item, Verdict};
 use pyo3::prelude::*;
@@ -20,7 +21,8 @@ pub(super) fn on_file(
 ) -> PyResult<String> {
     detached(py, threads, || {
         let request = request(task, &keywords)?;
-        request.run(&input, &output, Claims::default(), &|_, _| {}).map(to_json)
+        let caller = caller(&format!("morphomesh.{task}_file"), &[&input, &output], &keywords);
+        request.run_for(&caller, &input, &output, Claims::default(), &|_, _| {}).map(to_json)
     })
 }
 

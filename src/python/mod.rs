@@ -12,6 +12,7 @@ mod files;
 mod image;
 mod keywords;
 mod messages;
+mod spelling;
 mod surface;
 mod views;
 
