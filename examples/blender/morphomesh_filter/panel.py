@@ -4,8 +4,10 @@ from typing import Any
 
 import bpy
 
-from .operators import TARGETS, MORPHOMESH_OT_clean, MORPHOMESH_OT_filter
-from .settings import Settings, draw_options
+from .images import AmbiguousImage
+from .repairs import REPAIRS
+from .settings import Settings, draw_options, draw_pickers
+from .targets import TARGETS, objects_of, target_of, title
 
 
 class MORPHOMESH_PT_filter(bpy.types.Panel):  # type: ignore[misc]
@@ -16,33 +18,63 @@ class MORPHOMESH_PT_filter(bpy.types.Panel):  # type: ignore[misc]
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return context.object is not None and context.object.type == "MESH"
+        return bool(objects_of(context))
 
     def draw(self, context: Any) -> None:
         layout, settings = self.layout, context.window_manager.morphomesh
-        layout.use_property_split = True
-        layout.use_property_decorate = False
+        objects = objects_of(context, settings.only_active)
+        target = target_of(objects, settings)
+        try:
+            data = TARGETS[target].find(objects, settings)
+            name = title(data) if data else None
+        except AmbiguousImage:
+            name = "..."
 
-        layout.prop(settings, "target")
-        active = TARGETS[settings.target].find(context.object, "")
-        row = layout.row()
-        row.prop(settings, "steps")
-        beside = row.column()
-        beside.enabled = active is not None
-        add_button(beside, MORPHOMESH_OT_clean, "Clean", settings)
+        pickers = labelled(layout)
+        pickers.prop(settings, "target")
+        draw_pickers(pickers, settings, target)
+        if len(objects) > 1:
+            pickers.label(text=f"{len(objects)} objects as one surface")
+
+        buttons = layout.column()
+        buttons.enabled = name is not None
+        large = buttons.row()
+        large.scale_y = 1.6
+        text = "Nothing to Clean" if name is None else f"Clean {name}"
+        add_button(large, "morphomesh.clean", text, settings, "strength")
+        buttons.prop(settings, "strength", slider=True)
+        buttons.separator()
+        draw_repairs(buttons, settings, target)
+        buttons.separator()
+        row = buttons.split(factor=0.7, align=True)
+        row.prop(settings, "steps", text="")
+        add_button(row, "morphomesh.filter", "Filter", settings, "steps")
+
         header, body = layout.panel("morphomesh_options", default_closed=True)
         header.label(text="Options")
         if body is not None:
-            draw_options(body, settings)
-            body.prop(settings, "strength")
-
-        row = layout.row()
-        row.enabled = active is not None
-        text = "Nothing to Filter" if active is None else f'Filter "{active.name}"'
-        add_button(row, MORPHOMESH_OT_filter, text, settings)
+            draw_options(labelled(body), settings, target)
 
 
-def add_button(layout: Any, operator: Any, text: str, settings: Any) -> None:
-    button = layout.operator(operator.bl_idname, text=text, translate=False)
-    for name in (*Settings.__annotations__, operator.main_setting):
+def labelled(layout: Any) -> Any:
+    column = layout.column()
+    column.use_property_split, column.use_property_decorate = True, False
+    return column
+
+
+def draw_repairs(layout: Any, settings: Any, target: str) -> None:
+    for key, repair in REPAIRS.items():
+        # Only a texture has UV islands.
+        if key != "LEVEL_SEAMS" or target == "IMAGE":
+            row = layout.row(align=True)
+            add_button(row, "morphomesh.repair", repair.label, settings, repair.slider).repair = key
+            if repair.slider:
+                row.prop(settings, repair.slider, slider=True)
+
+
+def add_button(layout: Any, operator: str, text: str, settings: Any, own: str | None) -> Any:
+    """A button that hands the panel's settings to `operator`, with the one that is its `own`."""
+    button = layout.operator(operator, text=text, translate=False)
+    for name in ("target", *Settings.__annotations__, *([own] if own else [])):
         setattr(button, name, getattr(settings, name))
+    return button

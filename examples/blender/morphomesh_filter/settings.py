@@ -8,11 +8,30 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
-TARGETS = (
-    ("COLOR", "Color Attribute", "Colors on vertices or face corners"),
-    ("VERTEX_GROUP", "Vertex Group", "Weights; a vertex outside the group counts as 0"),
-    ("ATTRIBUTE", "Attribute", "Labels, numbers or booleans on faces, vertices or face corners"),
-    ("IMAGE", "Image Texture", "An image, filtered on the surface and across UV seams"),
+from .repairs import REPAIRS
+from .targets import TARGETS, objects_of, target_of
+
+TARGET_ITEMS = (
+    *((key, target.label, target.description) for key, target in TARGETS.items()),
+    ("AUTO", "Auto", "What this mode paints; else the texture, the colors or the vertex group"),
+)
+REPAIR_ITEMS = tuple((key, repair.label, repair.description) for key, repair in REPAIRS.items())
+SLOTS = (
+    ("AUTO", "Auto", "What the active Image Texture node feeds, or else Base Color"),
+    ("BASE_COLOR", "Base Color", "The images that feed Base Color"),
+    ("ROUGHNESS", "Roughness", "The images that feed Roughness"),
+    ("METALLIC", "Metallic", "The images that feed Metallic"),
+    ("EMISSION", "Emission", "The images that feed Emission Color"),
+    ("ALPHA", "Alpha", "The images that feed Alpha"),
+    ("OCCLUSION", "Occlusion", "The images that feed Occlusion in glTF Material Output"),
+)
+CHANNELS = (
+    ("AUTO", "Auto", "All but alpha, or the one channel that the chosen input reads"),
+    ("RED", "Red", "Only red"),
+    ("GREEN", "Green", "Only green"),
+    ("BLUE", "Blue", "Only blue"),
+    ("ALPHA", "Alpha", "Only alpha"),
+    ("ALL", "All", "The color and alpha"),
 )
 KINDS = (
     ("AUTO", "Auto", "Two values are a mask, integers are labels, and the rest are tones"),
@@ -26,13 +45,30 @@ THRESHOLDS = (
 )
 
 
+def data_names(settings: Any, context: Any, text: str) -> list[str]:
+    """What the picker offers. Only images may belong to any of the objects."""
+    objects = objects_of(context, settings.only_active)
+    if not objects:
+        return []
+    key = target_of(objects, settings)
+    names = TARGETS[key].names
+    owners = objects if key == "IMAGE" else objects[:1]
+    return list(dict.fromkeys(name for obj in owners for name in names(obj))) if names else []
+
+
+def forget_name(settings: Any, context: Any) -> None:
+    settings.data_name = ""
+
+
 class Settings:
-    target: EnumProperty(name="Target", description="What to filter", items=TARGETS)
     data_name: StringProperty(
         name="Name",
         description="The attribute, group or image to filter. If empty, the active one",
         options={"SKIP_SAVE"},
+        search=data_names,
     )
+    slot: EnumProperty(name="Input", description="Which images of the materials", items=SLOTS)
+    channel: EnumProperty(name="Channel", description="Which part of the colors", items=CHANNELS)
     kind: EnumProperty(name="Values", description="What the values are taken for", items=KINDS)
     threshold: EnumProperty(name="Threshold", items=THRESHOLDS)
     level: FloatProperty(
@@ -47,6 +83,10 @@ class Settings:
         name="Only Selected",
         description="Work within the selected faces, or the selected vertices for data on vertices",
     )
+    only_active: BoolProperty(
+        name="Only Active",
+        description="Leave out the other selected objects, and the images of other materials",
+    )
     margin: IntProperty(
         name="Margin",
         description="Extend the result this far beyond the UV islands",
@@ -55,6 +95,10 @@ class Settings:
         min=0,
         soft_max=64,
     )
+
+
+class OperatorSettings(Settings):
+    target: EnumProperty(name="Target", description="What to filter", items=TARGET_ITEMS)
 
 
 class FilterSettings:
@@ -75,26 +119,74 @@ class CleanSettings:
     )
 
 
-class MORPHOMESH_PG_settings(Settings, FilterSettings, CleanSettings, bpy.types.PropertyGroup):
-    pass
+class Sliders:
+    spot_area: IntProperty(
+        name="Area",
+        description="Spots of fewer texels, vertices or faces go",
+        default=50,
+        min=1,
+        soft_max=500,
+    )
+    inpaint_margin: IntProperty(
+        name="Grow", description="Take in this many texels or edges more", min=0, soft_max=16
+    )
+    noise: FloatProperty(
+        name="Noise",
+        description="The grain's deviation, where white is 1. At 0 it is measured",
+        min=0.0,
+        soft_max=0.2,
+        precision=3,
+    )
+    blur_size: FloatProperty(
+        name="Size", description="In texels or edges", default=1.0, min=0.0, soft_max=16.0
+    )
+    border_size: FloatProperty(
+        name="Size",
+        description="Bumps of a smaller radius go, in texels or edges",
+        default=2.0,
+        min=0.0,
+        soft_max=16.0,
+    )
+    grow_size: IntProperty(
+        name="Size", description="In texels or edges", default=1, min=0, soft_max=16
+    )
+    shrink_size: IntProperty(
+        name="Size", description="In texels or edges", default=1, min=0, soft_max=16
+    )
 
 
-def engine_options(settings: Any, white: float = 1.0) -> dict[str, Any]:
-    """The keyword options of `morphomesh.filter`, for values that run up to `white`."""
-    thresholds = {"NONE": None, "OTSU": "otsu", "LEVEL": settings.level * white}
-    return {
-        "kind": settings.kind.lower(),
-        "threshold": thresholds[settings.threshold],
-        "invert": settings.invert,
-    }
+class RepairSettings(Sliders):
+    repair: EnumProperty(name="Repair", items=REPAIR_ITEMS)
 
 
-def draw_options(layout: Any, settings: Any) -> None:
+class MORPHOMESH_PG_settings(
+    Settings, FilterSettings, CleanSettings, Sliders, bpy.types.PropertyGroup
+):
+    target: EnumProperty(
+        name="Target",
+        description="What to filter",
+        items=TARGET_ITEMS,
+        default="AUTO",
+        update=forget_name,
+    )
+
+
+def draw_pickers(layout: Any, settings: Any, target: str) -> None:
+    if TARGETS[target].names is not None:
+        layout.prop(settings, "data_name")
+    if target == "IMAGE" and not settings.data_name:
+        layout.prop(settings, "slot")
+    if target in ("IMAGE", "COLOR"):
+        layout.prop(settings, "channel")
+
+
+def draw_options(layout: Any, settings: Any, target: str) -> None:
     layout.prop(settings, "kind")
     layout.prop(settings, "threshold")
     if settings.threshold == "LEVEL":
         layout.prop(settings, "level")
-    if settings.target == "IMAGE":
+    if target == "IMAGE":
         layout.prop(settings, "margin")
     layout.prop(settings, "invert")
     layout.prop(settings, "only_selected")
+    layout.prop(settings, "only_active")

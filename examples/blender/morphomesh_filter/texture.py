@@ -1,8 +1,8 @@
-"""Filters an image texture on the faces that show it, across UV seams."""
+"""Filters image textures on the faces that show them, across UV seams, tiles and objects."""
 
+import re
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,141 +10,154 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from .settings import engine_options
-from .surface import checked_selection, positions, read
+from . import history
+from .encoding import Encoding, is_srgb, white_of
+from .images import Choice, images_of
+from .inputs import SELECTION, NamedInputs
+from .job import Job, Report
+from .model import Inputs, write_model
+from .nodes import SLOTS, feeding, image_nodes
+from .pieces import Piece, by_material, cut
+from .pixels import Pixels, Sheet, read_sheets
+from .surface import check_local
 
-PLY_HEADER = """\
-ply
-format binary_little_endian 1.0
-element vertex {vertices}
-property double x
-property double y
-property double z
-property double s
-property double t
-element face {faces}
-property list uchar int vertex_indices
-property uchar selected
-end_header
-"""
-PLY_FACE = np.dtype([("size", "u1"), ("corners", "<i4", 3), ("selected", "u1")])
+# Left to itself, the engine pads this far, and only the images that change.
+USUAL_MARGIN = 4
 
 
-def image_nodes(material: Any) -> list[Any]:
-    """The Image Texture nodes that hold an image, the active one first."""
-    nodes = material.node_tree.nodes if material and material.node_tree else []
-    textures = [node for node in nodes if node.type == "TEX_IMAGE" and node.image]
-    return sorted(textures, key=lambda node: not node.show_texture)
+def filter_images(objects: Sequence[Any], choice: Choice, job: Job) -> Report:
+    pieces = [
+        piece
+        for obj in sorted(objects, key=lambda obj: obj.name)
+        for material, corners in by_material(obj)
+        for piece in cut(obj, corners, choice.get(material))
+    ]
+    sheets = list(dict.fromkeys(piece.sheet for piece in pieces if piece.sheet))
+    if not sheets:
+        name = images_of(list(choice.values()))[0].name
+        raise ValueError(f'No face of "{objects[0].name}" shows "{name}"')
+    for image, _ in sheets:
+        check_local(image)
+    stored, beside_srgb = read_sheets(sheets), any(is_srgb(sheet.image) for sheet in sheets)
+    encodings = {sheet: Encoding.of(sheet.image, stored[sheet], beside_srgb) for sheet in sheets}
+    before = {sheet: encodings[sheet].encode(stored[sheet]) for sheet in sheets}
 
+    after, report = run_engine(objects, choice, pieces, before, job)
 
-def find_image(obj: Any, name: str) -> Any:
-    if name:
-        nodes = [node for slot in obj.material_slots for node in image_nodes(slot.material)]
-        return next((node.image for node in nodes if node.image.name == name), None)
-    return next((node.image for node in image_nodes(obj.active_material)), None)
-
-
-def filter_image(obj: Any, image: Any, settings: Any) -> dict[str, Any]:
-    pixels = read_pixels(image)
-    white = 1.0 if image.is_float else 255.0
-    # Only a job on files knows the texel graph. Raw arrays keep colour management out of it.
-    with tempfile.TemporaryDirectory(prefix="morphomesh-") as folder:
-        model, source, target = (Path(folder, name) for name in ("uv.ply", "in.npy", "out.npy"))
-        write_model(model, obj, image, settings.only_selected)
-        np.save(source, pixels if image.is_float else np.rint(pixels * white).astype(np.uint8))
-        try:
-            report: dict[str, Any] = settings.on_file(
-                model,
-                target,
-                texture=source,
-                mask="face:selected" if settings.only_selected else None,
-                padding=settings.margin,
-                **engine_options(settings, white),
-            )
-        except ValueError as error:
-            raise ValueError(str(error).replace(str(model), f'"{image.name}"')) from error
-        result = np.load(target).astype(np.float32) / white
-    if report["changed"]:
-        with image_undo(image):
-            image.pixels.foreach_set(result[::-1].ravel())
-            image.update()
+    patches: dict[Any, list[history.Patch]] = {}
+    for sheet, values in after.items():
+        patch = patch_of(sheet, stored[sheet], encodings[sheet], before[sheet], values)
+        if patch.changed.any():
+            patches.setdefault(sheet.image, []).append(patch)
+    for image, own in patches.items():
+        history.change(image, own)
     return report
 
 
-def read_pixels(image: Any) -> NDArray[np.float32]:
-    """The image from its top row down; Blender stores it from the bottom up."""
-    if image.source not in ("FILE", "GENERATED"):
-        raise ValueError(
-            f'"{image.name}" is not a single image; for UDIM tiles, export the model and use the '
-            "morphomesh command"
-        )
-    width, height = image.size
-    if width * height == 0:
-        raise ValueError(f'"{image.name}" has no pixels; is {image.filepath} missing?')
-    pixels = np.empty((height, width, image.channels), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
-    return pixels[::-1]
+def run_engine(
+    objects: Sequence[Any],
+    choice: Choice,
+    pieces: Sequence[Piece],
+    sheets: dict[Sheet, NDArray[Any]],
+    job: Job,
+) -> tuple[dict[Sheet, NDArray[Any]], Report]:
+    # The engine brings unlike images to the widest type.
+    whites = [white_of(values) for values in sheets.values()]
+    white = 1.0 if 1.0 in whites else max(whites)
+    options = job.options(white, has_channels=True)
+    if job.settings.slot != "AUTO" and not job.settings.data_name and not options["channel"]:
+        options["channel"] = slot_channel(choice, sheets.values())
 
+    margin, spared = job.settings.margin, []
+    try:
+        spared = other_uses(objects, choice, sheets) if margin else []
+    except ValueError as error:
+        job.notes.append(f"There is no margin, since any texel may be in use: {error}")
+        margin = 0
 
-def uv_map_of(node: Any, mesh: Any) -> Any:
-    """The UV map by which an Image Texture node puts its image on `mesh`."""
-    name = ""
-    for link in node.inputs["Vector"].links:
-        if link.from_node.type == "UVMAP":
-            name = link.from_node.uv_map
-        elif link.from_node.type != "TEX_COORD" or link.from_socket.identifier != "UV":
-            raise ValueError(
-                f'"{node.image.name}" is placed by the node "{link.from_node.name}"; '
-                "only an image that follows a UV map directly can be filtered"
+    # Raw arrays keep Blender's colour management out of it.
+    with tempfile.TemporaryDirectory(prefix="morphomesh-") as folder:
+        model, target = Path(folder, "model.gltf"), Path(folder, "out.npy")
+        files = {sheet: Path(folder, f"sheet{number}.npy") for number, sheet in enumerate(sheets)}
+        for sheet, path in files.items():
+            np.save(path, sheets[sheet])
+        write_model(model, pieces, spared, files, named_inputs(objects, job))
+        try:
+            report = job.on_file(
+                model,
+                target,
+                white,
+                texture="base-color",
+                mask=SELECTION if job.only_selected else None,
+                padding=None if margin == USUAL_MARGIN else margin,
+                **options,
             )
-    for uv_map in mesh.uv_layers:
-        if uv_map.name == name or (not name and uv_map.active_render):
-            return uv_map
-    wanted = f'UV map named "{name}"' if name else "UV map; unwrap it first"
-    raise ValueError(f'"{mesh.name}" has no {wanted}')
+        except ValueError as error:
+            name = next(iter(sheets)).image.name
+            raise ValueError(str(error).replace(str(model), f'"{name}"')) from error
+        results = {}
+        for sheet, path in files.items() if report["changed"] else ():
+            own = target.with_stem(f"out_{path.stem}")
+            results[sheet] = np.load(own if len(report["outputs"]) > 1 else target)
+    report["notes"] = reworded(report["notes"])
+    return results, report
 
 
-def write_model(path: Path, obj: Any, image: Any, only_selected: bool) -> None:
-    """Writes the triangles that show `image`, with a vertex for each corner of the mesh."""
-    mesh = obj.data
-    corners = read(mesh.loop_triangles, "loops", np.int32, 3)
-    faces = read(mesh.loop_triangles, "polygon_index", np.int32)
-    slots = read(mesh.polygons, "material_index", np.int32)[faces]
-    slots = slots.clip(0, len(obj.material_slots) - 1)
-
-    uvs, shown = np.zeros((len(mesh.loops), 2)), np.zeros(len(faces), bool)
-    for index, slot in enumerate(obj.material_slots):
-        node = next((node for node in image_nodes(slot.material) if node.image == image), None)
-        if node is not None:
-            own = corners[slots == index]
-            uvs[own] = read(uv_map_of(node, mesh).uv, "vector", np.float32, 2)[own]
-            shown |= slots == index
-    if not shown.any():
-        raise ValueError(f'No face of "{obj.name}" has a material with "{image.name}"')
-
-    rows = np.zeros(np.count_nonzero(shown), PLY_FACE)
-    rows["size"], rows["corners"] = 3, corners[shown]
-    if only_selected:
-        rows["selected"] = checked_selection(read(mesh.polygons, "select", bool)[faces[shown]])
-    vertices = np.hstack([positions(obj)[read(mesh.loops, "vertex_index", np.int32)], uvs])
-    header = PLY_HEADER.format(vertices=len(vertices), faces=len(rows))
-    path.write_bytes(header.encode() + vertices.astype("<f8").tobytes() + rows.tobytes())
+def slot_channel(choice: Choice, sheets: Collection[NDArray[Any]]) -> str | None:
+    """The one channel that the chosen nodes give. Gray images stay gray if only that is read."""
+    channels, images = {use.channel for use in choice.values()}, images_of(list(choice.values()))
+    if len(channels) > 1:
+        return None
+    uses = [use for material in choice for slot in SLOTS for use in feeding(material, slot)]
+    is_shared = any(use.node.image in images and use.channel not in channels for use in uses)
+    is_gray = all((values[..., 1:3] == values[..., :1]).all() for values in sheets)
+    return None if is_gray and not is_shared and "alpha" not in channels else channels.pop()
 
 
-@contextmanager
-def image_undo(image: Any) -> Iterator[None]:
-    """Makes a change of pixels an undo step.
+def reworded(notes: Sequence[str]) -> list[str]:
+    """The engine's notes, without what they say of temporary files and of other graphs."""
+    return [note.split("; graph=")[0] for note in notes if "under its own name" not in note]
 
-    Only Blender's own image operators record pixels, each against the record before it. So
-    inverting no channel, before and after, records the change and does nothing else.
-    """
 
-    def record() -> None:
-        # In the background there is no history until a script starts one, and Blender would crash.
-        if not bpy.app.background or bpy.ops.ed.undo.poll():
-            with bpy.context.temp_override(edit_image=image):
-                bpy.ops.image.invert(invert_r=False, invert_g=False, invert_b=False, invert_a=False)
+def other_uses(objects: Sequence[Any], choice: Choice, sheets: Collection[Sheet]) -> list[Piece]:
+    """Where else the file shows the `sheets`: on other objects, or through other nodes."""
+    images, found = {sheet.image for sheet in sheets}, []
+    uses = {
+        material: [use for use in image_nodes(material) if use.node.image in images]
+        for material in bpy.data.materials
+    }
+    for obj in bpy.data.objects:
+        if not any(uses.get(slot.material) for slot in obj.material_slots):
+            continue
+        if obj.type != "MESH":
+            raise ValueError(f'"{obj.name}" shows the image too, and is no mesh')
+        for material, corners in by_material(obj):
+            own = choice.get(material) if obj in objects else None
+            for use in uses.get(material, ()):
+                if own is None or (use.node, use.groups) != (own.node, own.groups):
+                    found += [piece for piece in cut(obj, corners, use) if piece.sheet in sheets]
+    return found
 
-    record()
-    yield
-    record()
+
+def named_inputs(objects: Sequence[Any], job: Job) -> Inputs:
+    """The selection, attributes and vertex groups that the job names."""
+    inputs = NamedInputs(objects, "FACE")
+    words = set(re.split(r"[\s,=]+", job.steps(1.0))) if job.steps else set()
+    # To the engine, these two are the texture's own.
+    words = words - {"color", "alpha"} | ({SELECTION} if job.only_selected else set())
+    found = {name: inputs.on_corners(name) for name in inputs if name in words}
+    return {name: dict(zip(objects, parts, strict=True)) for name, parts in found.items()}
+
+
+def patch_of(
+    sheet: Sheet, stored: Pixels, encoding: Encoding, before: NDArray[Any], after: NDArray[Any]
+) -> history.Patch:
+    """Only the texels that differ are decoded, so that all others keep their exact values."""
+    # Bits are compared, since NaN differs from itself.
+    after = after.astype(before.dtype, copy=False)
+    differs = after.view(f"u{after.itemsize}") != before.view(f"u{before.itemsize}")
+    changed = np.asarray(differs.any(axis=2))
+    old, new = stored[changed], encoding.decode(after[changed])
+    # A new alpha changes the colours that are multiplied by it.
+    differs = differs[changed] | (differs[changed][:, -1:] & encoding.divides_alpha)
+    return history.Patch(sheet.tile, changed, old, np.where(differs, new, old))

@@ -1,8 +1,5 @@
 """The extension's operator on colours, vertex groups and attributes."""
 
-from types import SimpleNamespace
-from unittest.mock import MagicMock
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -100,6 +97,26 @@ class TestOperator:
         bpy.ops.morphomesh.filter(target="VERTEX_GROUP", steps="dilate 0.35u")
         assert_array_equal([len(v.groups) for v in obj.data.vertices], at[:, 0] < -2.5)
 
+    def test_lengths_follow_a_shear(self):
+        obj = grid()
+        at = places(obj.data, "POINT")
+        obj.vertex_groups.new().add([84], 1, "REPLACE")
+        obj.parent = bpy.data.objects.new("Parent", None)
+        bpy.context.collection.objects.link(obj.parent)
+        obj.parent.scale, obj.rotation_euler.z = (3, 1, 1), np.pi / 4
+        bpy.ops.morphomesh.filter(target="VERTEX_GROUP", steps="dilate 3.6u")
+        lengths = np.linalg.norm((at - at[84]) @ np.array(obj.matrix_world)[:3, :3].T, axis=1)
+        is_clear = np.abs(lengths - 3.6) > 0.4
+        grown = np.array([len(vertex.groups) for vertex in obj.data.vertices])
+        assert_array_equal(grown[is_clear], lengths[is_clear] < 3.6)
+
+    def test_one_channel(self):
+        obj, clean = speckled_grid()
+        expected = colors(obj.data)
+        expected[:, 1] = clean[:, 1]
+        bpy.ops.morphomesh.filter(steps="despeckle 3", channel="GREEN")
+        assert_array_equal(colors(obj.data), expected)
+
     def test_invert_acts_on_the_dark(self):
         obj, clean = speckled_grid("POINT")
         left, _ = halves(obj.data, "POINT")[1]
@@ -116,7 +133,7 @@ class TestOperator:
         bpy.ops.morphomesh.filter(steps="despeckle 3", only_selected=True)
         assert_array_equal(colors(obj.data), clean)
 
-    @pytest.mark.parametrize("mode", ["EDIT", "VERTEX_PAINT", "WEIGHT_PAINT"])
+    @pytest.mark.parametrize("mode", ["EDIT", "SCULPT", "VERTEX_PAINT", "WEIGHT_PAINT"])
     def test_works_in_other_modes(self, mode):
         obj, clean = speckled_grid()
         bpy.ops.object.mode_set(mode=mode)
@@ -125,9 +142,12 @@ class TestOperator:
         bpy.ops.object.mode_set(mode="OBJECT")
         assert_array_equal(colors(obj.data), clean)
 
-    def test_undo_and_redo(self):
+    @pytest.mark.parametrize("mode", ["OBJECT", "SCULPT", "VERTEX_PAINT", "TEXTURE_PAINT"])
+    def test_undo_and_redo(self, mode):
         obj, clean = speckled_grid()
         noisy = colors(obj.data)
+        bpy.ops.ed.undo_push()
+        bpy.ops.object.mode_set("EXEC_DEFAULT", True, mode=mode)
         bpy.ops.ed.undo_push()
         bpy.ops.morphomesh.filter("EXEC_DEFAULT", True, steps="despeckle 3")
         bpy.ops.ed.undo()
@@ -147,6 +167,10 @@ class TestOperator:
             ({"target": "VERTEX_GROUP"}, "is locked"),
             ({"target": "ATTRIBUTE", "data_name": "position"}, "FLOAT_VECTOR"),
             ({"target": "ATTRIBUTE", "data_name": "Crease"}, "lies on edges"),
+            ({"target": "ATTRIBUTE", "data_name": ".corner_edge"}, "internal to Blender"),
+            ({"target": "ATTRIBUTE", "data_name": ".corner_vert"}, "internal to Blender"),
+            ({"target": "ATTRIBUTE", "data_name": ".select_poly"}, "internal to Blender"),
+            ({"target": "SCULPT_MASK"}, "has no sculpt mask"),
         ],
     )
     def test_errors_are_reports_and_change_nothing(self, settings, message):
@@ -173,19 +197,3 @@ class TestOperator:
         bpy.ops.object.camera_add()
         with pytest.raises(RuntimeError, match="must be a mesh"):
             bpy.ops.morphomesh.filter()
-
-    def test_the_panel_names_the_data_and_passes_on_its_settings(self, extension):
-        speckled_grid()
-        settings = bpy.context.window_manager.morphomesh
-        settings.steps, settings.threshold = "close 3", "LEVEL"
-        # Blender draws nothing in the background.
-        layout = MagicMock()
-        layout.panel.return_value = layout, layout
-        extension.MORPHOMESH_PT_filter.draw(SimpleNamespace(layout=layout), bpy.context)
-        assert all(hasattr(*call.args) for call in layout.prop.call_args_list)
-        button = layout.row().operator
-        assert button.call_args.kwargs["text"] == 'Filter "Paint"'
-        assert (button().steps, button().threshold) == ("close 3", "LEVEL")
-        beside = layout.row().column().operator
-        assert beside.call_args.args == ("morphomesh.clean",)
-        assert (beside().strength, beside().threshold) == (1, "LEVEL")

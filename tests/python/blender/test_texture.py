@@ -75,23 +75,11 @@ class TestTexture:
         bpy.ops.morphomesh.filter(target="IMAGE", steps="dilate 1", margin=0)
         assert (white_texels(first), white_texels(second)) == ({(5, 9)}, GROWN)
 
-    @pytest.mark.parametrize("mode", ["OBJECT", "TEXTURE_PAINT"])
-    def test_undo_and_redo(self, mode):
-        two_islands()
-        bpy.ops.ed.undo_push()
-        bpy.ops.object.mode_set("EXEC_DEFAULT", True, mode=mode)
-        bpy.ops.ed.undo_push()
-        bpy.ops.morphomesh.filter(target="IMAGE", steps="dilate 1", margin=0)
-        bpy.ops.ed.undo()
-        assert white_texels(bpy.data.images["Paint"]) == {(5, 9)}
-        bpy.ops.ed.redo()
-        assert white_texels(bpy.data.images["Paint"]) == GROWN
-
     def test_what_cannot_be_filtered_is_reported(self):
         def refuses(message, steps="close 1"):
             with pytest.raises(RuntimeError, match=message) as caught:
                 bpy.ops.morphomesh.filter(target="IMAGE", steps=steps)
-            assert "Traceback" not in str(caught.value) and "uv.ply" not in str(caught.value)
+            assert "Traceback" not in str(caught.value) and "model.gltf" not in str(caught.value)
 
         obj, image = two_islands()
         refuses("lies on edges", steps="dilate 0.5")
@@ -99,9 +87,12 @@ class TestTexture:
         refuses("no UV map")
         tree = obj.active_material.node_tree
         node = tree.nodes["Image Texture"]
-        tree.links.new(tree.nodes.new("ShaderNodeMapping").outputs[0], node.inputs["Vector"])
+        link = tree.links.new(tree.nodes.new("ShaderNodeMapping").outputs[0], node.inputs["Vector"])
         refuses('placed by the node "Mapping"')
+        tree.links.remove(link)
+        for node.projection in ("BOX", "SPHERE", "TUBE"):
+            refuses(f"{node.projection.title()} projection")
+        node.projection = "FLAT"
+        obj.data.uv_layers.new()
         image.source, image.filepath = "FILE", "//gone.png"
         refuses("has no pixels")
-        node.image = bpy.data.images.new("Tiles", 8, 8, tiled=True)
-        refuses("UDIM")
