@@ -2,7 +2,8 @@
 
   python headless.py scan.blend --filter Scan color "asf 2" --export scan.glb --render scan.png
 
---clean Scan color in place of --filter lets morphomesh choose the steps.
+--clean Scan color in place of --filter lets morphomesh choose the steps. A pattern such as
+'Scan*' or '*' in place of the object's name takes several objects as one surface.
 
 That needs the bpy and morphomesh packages. With the extension installed, Blender can run it too:
 
@@ -10,6 +11,7 @@ That needs the bpy and morphomesh packages. With the extension installed, Blende
 """
 
 import argparse
+import fnmatch
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +23,7 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-TARGETS = ("color", "vertex-group", "attribute", "image")
+TARGETS = ("color", "vertex-group", "attribute", "image", "sculpt-mask", "face-sets")
 
 
 def export_gltf(path: str) -> None:
@@ -35,13 +37,22 @@ def export_gltf(path: str) -> None:
     )
 
 
+def save_image(image: Any, stem: str) -> str:
+    """Saves `image` or its tiles without loss, and gives the name of the files."""
+    is_light = image.is_float and image.colorspace_settings.name != "sRGB"
+    suffix, image.file_format = (".exr", "OPEN_EXR") if is_light else (".png", "PNG")
+    file = f"{stem}.<UDIM>{suffix}" if image.source == "TILED" else f"{stem}{suffix}"
+    image.save(filepath=file)
+    return file
+
+
 def export_obj(path: str) -> None:
     # An MTL can only name files, so packed images, as the filtered ones are, need their own.
     for number, image in enumerate([image for image in bpy.data.images if image.packed_file]):
-        suffix, image.file_format = (".exr", "OPEN_EXR") if image.is_float else (".png", "PNG")
-        file = f"{Path(path).with_suffix('')}_texture{number}{suffix}"
-        image.save(filepath=file)
-        saved = bpy.data.images.load(file)
+        file = save_image(image, f"{Path(path).with_suffix('')}_texture{number}")
+        saved = bpy.data.images.load(file.replace("<UDIM>", str(image.tiles[0].number)))
+        if image.source == "TILED":
+            saved.source, saved.filepath = "TILED", file
         saved.colorspace_settings.name = image.colorspace_settings.name
         image.user_remap(saved)
     bpy.ops.wm.obj_export(filepath=path, export_colors=True, path_mode="COPY")
@@ -81,26 +92,50 @@ def operator_loaded() -> Iterator[None]:
         morphomesh_filter.unregister()
 
 
+def find_objects(name: str) -> list[Any]:
+    """The mesh object of that name, or else those that match it as a pattern."""
+    meshes = {obj.name: obj for obj in bpy.context.view_layer.objects if obj.type == "MESH"}
+    names = [name] if name in meshes else [it for it in meshes if fnmatch.fnmatchcase(it, name)]
+    if not names:
+        raise ValueError(f'there is no mesh object "{name}"; the scene has: {", ".join(meshes)}')
+    return [meshes[it] for it in sorted(names)]
+
+
 def run_job(name: str, target: str, steps: str | None = None, *, strength: float) -> None:
     """Runs `steps`; without any, those that Clean chooses."""
-    obj = bpy.context.view_layer.objects.get(name)
-    if obj is None or obj.type != "MESH":
-        meshes = ", ".join(o.name for o in bpy.context.view_layer.objects if o.type == "MESH")
-        raise ValueError(f'there is no mesh object "{name}"; the scene has: {meshes}')
+    objects = find_objects(name)
     kind, _, data_name = target.partition(":")
-    bpy.context.view_layer.objects.active = obj
+    bpy.context.view_layer.objects.active = objects[0]
     choice = {"target": kind.upper().replace("-", "_"), "data_name": data_name}
-    if steps is None:
-        bpy.ops.morphomesh.clean(strength=strength, **choice)
-    else:
-        bpy.ops.morphomesh.filter(steps=steps, **choice)
+    # What happens to be selected in the file does not count.
+    with bpy.context.temp_override(selected_objects=objects):
+        if steps is None:
+            bpy.ops.morphomesh.clean(strength=strength, **choice)
+        else:
+            bpy.ops.morphomesh.filter(steps=steps, **choice)
 
 
 def pack_changed_images() -> None:
     """Cycles and a saved .blend would use an image's own file, which is never replaced."""
     for image in bpy.data.images:
-        if image.is_dirty:
+        if image.is_dirty and image.is_float and image.colorspace_settings.name == "sRGB":
+            pack_16_bits(image)
+        elif image.is_dirty:
             image.pack()
+
+
+def pack_16_bits(image: Any) -> None:
+    """From memory, Blender would pack linear light and read it back as sRGB, far too dark."""
+    own = image.filepath_raw
+    with tempfile.TemporaryDirectory() as folder:
+        file = save_image(image, str(Path(folder, "packed")))
+        if image.packed_files:
+            image.unpack(method="REMOVE")
+        image.filepath_raw = file
+        image.pack()
+    image.filepath_raw = own
+    for packed in image.packed_files:
+        packed.filepath = own.replace("<UDIM>", str(packed.tile_number))
 
 
 def render(samples: int) -> NDArray[np.float32]:
