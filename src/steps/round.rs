@@ -19,7 +19,10 @@ const MOST_IN_BALL_OF_TONES: f64 = 12_000.0;
 
 impl Context {
     pub fn set_within(&self, operator: Operator, radius: f64, set: VertexSet) -> Result<VertexSet> {
-        let Some(places) = self.domain.clusters_for(radius, MOST_IN_BALL_OF_SET) else {
+        // On a set, clusters only gain by the links that they save, and those of texels are free.
+        let has_dear_links = self.domain.embedding.elements().is_some();
+        let clusters = || self.domain.clusters_for(radius, MOST_IN_BALL_OF_SET);
+        let Some(places) = has_dear_links.then(clusters).flatten() else {
             return operator.by(&brushes(&self.lengths()?, operator, radius)?, set);
         };
         let mut bytes = vec![0u8; set.capacity()];

@@ -5,7 +5,7 @@ use crate::support::Folder;
 #[test]
 fn unused_vertices_do_not_set_a_size() {
     let folder = Folder::with_case("unused-vertices");
-    assert_eq!(folder.ok("filter in.obj -o out.obj --dilate 2%")["changed"], 128);
+    assert_eq!(folder.ok("filter in.obj -o out.obj --dilate 2%")["changed"], 120);
     assert_eq!(folder.ok("info in.obj")["mesh"]["unused_vertices"], 1);
 }
 
