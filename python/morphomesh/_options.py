@@ -92,6 +92,9 @@ class CleanFileOptions(CleanBatchOptions, total=False):
     preview: StrPath | None
     view: str | Sequence[float] | None
     up: str | None
+    show: Literal["changes"] | None
+    zoom: Place | None
+    unlit: bool
     size: int | str | Sequence[int] | None
 
 
@@ -101,7 +104,7 @@ class FileOptions(CleanFileOptions, BatchOptions, total=False):
 
 # The options that are true or false.
 SWITCHES = frozenset(
-    {"colors", "in_place", "invert", "keep_values", "signed", "table", "whole_colors"}
+    {"colors", "in_place", "invert", "keep_values", "signed", "table", "unlit", "whole_colors"}
 )
 
 # As the command's `--threads`.

@@ -8,6 +8,7 @@ use crate::io::formats::Limits;
 use crate::io::{OpenOptions, SaveOptions, Selection, Shot, StoreOptions, TextureFormat, Up, View};
 use crate::job::values::{memory, padding, picture_size};
 use crate::job::{Request, Task};
+use crate::render::Zoom;
 use crate::surface::Weld;
 use clap::Args;
 use std::path::PathBuf;
@@ -124,9 +125,13 @@ pub(super) struct OutputArgs {
     #[arg(long, value_name = "DIR", help_heading = "Running")]
     scratch: Option<PathBuf>,
 
-    /// Also draw the data before and after
-    #[arg(long, value_name = "PNG", help_heading = "Picture")]
+    /// Also draw the data before and after, as a picture (.png) or a page to turn it in (.html)
+    #[arg(long, value_name = "FILE", help_heading = "Picture")]
     preview: Option<PathBuf>,
+
+    /// Add a panel to the preview, with the changed elements marked
+    #[arg(long, value_name = "WHAT", help_heading = "Picture", value_parser = ["changes"])]
+    show: Option<String>,
 
     #[command(flatten)]
     view: ViewArgs,
@@ -135,7 +140,8 @@ pub(super) struct OutputArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Picture")]
 pub(super) struct ViewArgs {
-    /// front, back, left, right, top, bottom, iso, or degrees around and above, such as 30,20
+    /// front, back, left, right, top, bottom, iso, or degrees around and above, such as 30,20;
+    /// auto faces the changes
     #[arg(long, default_value = "auto", allow_hyphen_values = true)]
     view: View,
 
@@ -146,6 +152,14 @@ pub(super) struct ViewArgs {
     /// The picture's size in pixels, such as 1600x900, or 800 for a square
     #[arg(long, value_name = "WxH", value_parser = picture_size)]
     size: Option<[usize; 2]>,
+
+    /// Add close-ups of a preview's largest changes, or of a place: an index, x,y or x,y,z
+    #[arg(long, value_name = "auto|PLACE", allow_hyphen_values = true)]
+    zoom: Option<Zoom>,
+
+    /// Show the colours as they are, without light and shade
+    #[arg(long)]
+    unlit: bool,
 }
 
 impl ChoiceArgs {
@@ -196,7 +210,7 @@ impl OutputArgs {
             store: StoreOptions { padding: self.padding, colors: self.colors },
             save: SaveOptions { in_place: self.in_place, texture_format: self.texture_format },
             preview: self.preview.clone(),
-            shot: self.view.shot(),
+            shot: self.view.shot().show_changes(self.show.is_some()),
             memory: self.memory,
             scratch: self.scratch.clone(),
         }
@@ -205,6 +219,7 @@ impl OutputArgs {
 
 impl ViewArgs {
     pub fn shot(&self) -> Shot {
-        Shot { view: self.view, up: self.up, size: self.size }
+        let shot = Shot { view: self.view, up: self.up, size: self.size, ..Shot::default() };
+        shot.zoom(self.zoom.unwrap_or_default()).unlit(self.unlit)
     }
 }

@@ -4,7 +4,6 @@ use super::Report;
 use crate::error::Result;
 use crate::io::formats::{Claims, Staging};
 use crate::io::{Document, OpenOptions, Picture, Selection, Shot, picture_format};
-use crate::picture::{Look, of_data};
 use crate::timing::{Phase, Progress};
 use std::path::{Path, PathBuf};
 
@@ -28,7 +27,7 @@ pub(crate) fn render(
         let layer = document.layer_as_it_is(selection, &mut report.watch)?;
         document.protect_inputs(&mut staging);
         report.describe(&layer);
-        picture.add(&of_data(layer.source.as_ref(), &layer.domain, Look::of_layer(&layer))?);
+        picture.add_source(&layer, &caption(input, inputs))?;
         (report.summary, report.notes) = (Some("drawn".into()), document.notes);
         report.watch.lap(Phase::Compute);
         Ok(report)
@@ -43,4 +42,12 @@ pub(crate) fn render(
     reports.iter_mut().for_each(|report| report.outputs.clone_from(&outputs));
     reports.last_mut().into_iter().for_each(|last| last.watch.lap(Phase::Write));
     Ok(reports)
+}
+
+/// The name of `input`, with as many of its folders as set it apart from the other `inputs`.
+fn caption(input: &Path, inputs: &[PathBuf]) -> String {
+    let parts = Vec::from_iter(input.components());
+    let mut ends = (0..parts.len()).rev().map(|first| PathBuf::from_iter(&parts[first..]));
+    let is_own = |end: &PathBuf| inputs.iter().all(|it| it == input || !it.ends_with(end));
+    ends.find(is_own).as_deref().unwrap_or(input).to_string_lossy().into()
 }

@@ -91,8 +91,12 @@ impl Look {
     }
 
     /// A volume shows its middle plane.
-    pub fn on_pixels(self, field: &Field, [width, height, depth]: [usize; 3]) -> Panel<'_> {
-        let first = depth / 2 * width * height;
+    pub fn on_pixels(self, field: &Field, shape: [usize; 3]) -> Panel<'_> {
+        self.on_plane(field, shape, shape[2] / 2)
+    }
+
+    pub fn on_plane(self, field: &Field, [width, height, _]: [usize; 3], z: usize) -> Panel<'_> {
+        let first = z * width * height;
         let pixel = Box::new(move |pixel| self.color(field, first + pixel));
         Panel::Image { size: [width, height], pixel }
     }

@@ -81,6 +81,7 @@ const KEYWORDS: &[(&str, Setter)] = keywords! { |it, value|
     "range" => it.distance.range = Some(range(text(value)?).map_err(Error::usage)?);
     "regions" => it.regions = Some(at_least(1, value)?);
     "scratch" => it.request.scratch = Some(value.into());
+    "show" => it.request.shot.shows_changes = shows_changes(value)?;
     "signed" => it.distance.signed = parse(value)?;
     "size" => it.request.shot.size = Some(picture_size(text(value)?).map_err(Error::usage)?);
     "sources" => it.distance.from.push(parse(value)?);
@@ -90,11 +91,13 @@ const KEYWORDS: &[(&str, Setter)] = keywords! { |it, value|
     "texture_format" => it.request.save.texture_format = Some(parse(value)?);
     "texture_size" => it.request.selection.texture_size = Some(picture_size(text(value)?).map_err(Error::usage)?);
     "threshold" => it.request.selection.values.threshold = Some(parse(value)?);
+    "unlit" => it.request.shot.is_unlit = parse(value)?;
     "up" => it.request.shot.up = parse(value)?;
     "view" => it.request.shot.view = parse(value)?;
     "weights" => it.request.selection.weights = Some(parse(value)?);
     "weld" => it.request.selection.graph.weld = parse(value)?;
     "whole_colors" => it.whole_colors = parse(value)?;
+    "zoom" => it.request.shot.zoom = parse(value)?;
 };
 
 pub(super) fn is_keyword(name: &str) -> bool {
@@ -207,6 +210,13 @@ fn follows_creases(value: &OsStr) -> Result<bool> {
         "creases" => Ok(true),
         "none" => Ok(false),
         _ => misuse!("give creases or none"),
+    }
+}
+
+fn shows_changes(value: &OsStr) -> Result<bool> {
+    match text(value)? {
+        "changes" => Ok(true),
+        _ => misuse!("give changes"),
     }
 }
 

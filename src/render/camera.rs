@@ -1,5 +1,6 @@
 //! Where the picture is taken from.
 
+use super::{Focus, Zoom};
 use crate::error::{Error, misuse};
 use crate::surface::{Mesh, Vector};
 use nalgebra::{Matrix3, Vector2};
@@ -7,7 +8,7 @@ use nalgebra::{Matrix3, Vector2};
 pub(crate) const LARGEST_SIDE: usize = 8192;
 
 /// In radii of the mesh: far enough for a gentle perspective.
-const DISTANCE: f64 = 5.0;
+pub(super) const DISTANCE: f64 = 5.0;
 
 /// The share of the picture that the mesh fills.
 const FILL: f64 = 0.9;
@@ -16,7 +17,8 @@ const FILL: f64 = 0.9;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum View {
-    /// From the front right and above; a flat mesh from its broad side.
+    /// From the front right and above; a flat mesh from its broad side. A picture of changes or of
+    /// a place turns to face those.
     #[default]
     Auto,
     /// Degrees around the up axis from the front, and above the horizon.
@@ -80,6 +82,9 @@ pub struct Shot {
     pub(crate) view: View,
     pub(crate) up: Up,
     pub(crate) size: Option<[usize; 2]>,
+    pub(crate) zoom: Zoom,
+    pub(crate) shows_changes: bool,
+    pub(crate) is_unlit: bool,
 }
 
 impl Shot {
@@ -96,6 +101,21 @@ impl Shot {
     /// The size of the whole picture, in pixels; at most 8192 a side.
     pub fn size(self, width: usize, height: usize) -> Self {
         Self { size: Some([width, height].map(|side| side.min(LARGEST_SIDE))), ..self }
+    }
+
+    /// Adds close-ups under the panels.
+    pub fn zoom(self, zoom: Zoom) -> Self {
+        Self { zoom, ..self }
+    }
+
+    /// Adds a panel with the changed elements marked to a picture of before and after.
+    pub fn show_changes(self, shows_changes: bool) -> Self {
+        Self { shows_changes, ..self }
+    }
+
+    /// Shows the colours as they are, without light and shade.
+    pub fn unlit(self, is_unlit: bool) -> Self {
+        Self { is_unlit, ..self }
     }
 
     /// The size of a picture of `count` panels.
@@ -116,21 +136,35 @@ pub(super) struct Camera {
     /// Samples per unit of the image plane, and the sample that its origin falls on.
     pub zoom: f64,
     origin: Vector2<f64>,
+    /// How much of the mesh is in the picture, in its radii.
+    pub span: f64,
+    /// What is nearer than this is cut away.
+    pub nearest: f64,
 }
 
 impl Camera {
-    pub fn framing(mesh: &Mesh, shot: &Shot, size: [usize; 2]) -> Self {
+    /// It frames `focus`, or else all of the mesh.
+    pub fn framing(mesh: &Mesh, shot: &Shot, focus: Option<Focus>, size: [usize; 2]) -> Self {
         let [low, high] = mesh.bounds();
-        let half_diagonal = (high - low).norm() / 2.0;
         let mut camera = Self {
             turn: turn(shot, high - low),
             centre: (low + high) / 2.0,
-            radius: if half_diagonal.is_normal() { half_diagonal } else { 1.0 },
+            radius: radius_of(high - low),
             zoom: 1.0,
             origin: Vector2::zeros(),
+            span: 1.0,
+            nearest: f64::INFINITY,
         };
-        let [low, high] = camera.outline(mesh);
         let room = Vector2::from(size.map(|samples| samples as f64));
+        if let Some(Focus { centre, radius, cut }) = focus {
+            // The camera keeps its distance, so that no part of the mesh gets behind it.
+            let share = radius / camera.radius;
+            let zoom = room.min() / 2.0 * DISTANCE / share;
+            let nearest = cut.map_or(camera.nearest, |it| (DISTANCE - it / camera.radius).recip());
+            let span = (3.0 * share).min(1.0);
+            return Self { centre, zoom, origin: room / 2.0, span, nearest, ..camera };
+        }
+        let [low, high] = camera.outline(mesh);
         // A mesh that is seen as one point would ask for an infinite zoom.
         let most = 1e3 * room.max();
         camera.zoom = FILL * room.component_div(&(high - low)).min().min(most);
@@ -161,21 +195,34 @@ impl Camera {
     }
 }
 
-/// The camera's axes for a mesh of this `extent`.
-fn turn(shot: &Shot, extent: Vector) -> Matrix3<f64> {
-    let Up(up) = shot.up;
+/// The radius of a mesh of this `extent`.
+pub(super) fn radius_of(extent: Vector) -> f64 {
+    Some(extent.norm() / 2.0).filter(|it| it.is_normal()).unwrap_or(1.0)
+}
+
+/// The model's right, up and front.
+fn axes(Up(up): Up) -> [Vector; 3] {
     // The front is +Z for Y up, as in glTF, and -Y for Z up, as in Blender.
     let front = if up.z == 0.0 { Vector::z() } else { -Vector::y() * up.z };
-    let right = up.cross(&front);
-    let [across, tall, deep] = [right, up, front].map(|axis| extent.dot(&axis).abs());
-    let degrees = match shot.view {
+    [up.cross(&front), up, front]
+}
+
+/// The degrees around and above from which a mesh of this `extent` is seen.
+pub(super) fn angles(shot: &Shot, extent: Vector) -> [f64; 2] {
+    let [across, tall, deep] = axes(shot.up).map(|axis| extent.dot(&axis).abs());
+    match shot.view {
         View::Angles(degrees) => degrees,
         View::Auto if deep < 0.5 * across.min(tall) => [12.0, 10.0],
         View::Auto if tall < 0.3 * across.min(deep) => [0.0, 68.0],
         View::Auto if across < 0.6 * deep => [58.0, 18.0],
         View::Auto => [32.0, 20.0],
-    };
-    let [around, above] = degrees.map(f64::to_radians);
+    }
+}
+
+/// The camera's axes for a mesh of this `extent`.
+pub(super) fn turn(shot: &Shot, extent: Vector) -> Matrix3<f64> {
+    let [right, up, front] = axes(shot.up);
+    let [around, above] = angles(shot, extent).map(f64::to_radians);
     let level = front * around.cos() + right * around.sin();
     let back = level * above.cos() + up * above.sin();
     let side = up.cross(&level);

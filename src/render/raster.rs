@@ -37,6 +37,17 @@ fn weights(corners: &[Vector; 3], x: usize, y: usize) -> [f64; 3] {
     parts.map(|part| part / parts.iter().sum::<f64>())
 }
 
+/// The corners of the triangles that a viewer shows.
+pub(super) fn shown_triangles(mesh: &Mesh) -> Vec<[u32; 3]> {
+    gather(mesh.face_count(), |faces, found| {
+        let is_shown = |&face: &usize| {
+            mesh.corners()[mesh.face(face)].first().is_some_and(|&v| mesh.is_in_first_scene(v))
+        };
+        let triangles = faces.filter(is_shown).flat_map(|face| mesh.triangles(face));
+        found.extend(triangles.map(|corners| corners.map(|corner| corner as u32)));
+    })
+}
+
 impl Frame {
     pub fn new(
         mesh: &Mesh,
@@ -47,15 +58,9 @@ impl Frame {
     ) -> Self {
         let projected =
             tabulate(mesh.positions().len(), |v| camera.project(mesh.positions()[v].into()));
-        let triangles = gather(mesh.face_count(), |faces, found| {
-            let is_shown = |&face: &usize| {
-                mesh.corners()[mesh.face(face)].first().is_some_and(|&v| mesh.is_in_first_scene(v))
-            };
-            let triangles = faces.filter(is_shown).flat_map(|face| mesh.triangles(face));
-            found.extend(triangles.map(|corners| corners.map(|corner| corner as u32)));
-        });
+        let triangles = shown_triangles(mesh);
         let mut samples = vec![0; size[0] * size[1]];
-        let plotter = Plotter { size, samples: shared_u64(&mut samples) };
+        let plotter = Plotter { size, nearest: camera.nearest, samples: shared_u64(&mut samples) };
         let at = |corner: u32| projected[mesh.corners()[corner as usize] as usize];
         blocks(triangles.len(), triangles.len() / 64 + 1).par_each(|shapes| {
             shapes.for_each(|shape| plotter.triangle(&triangles[shape].map(at), shape));
@@ -101,12 +106,16 @@ impl Frame {
 /// Draws projected shapes into a frame's samples.
 struct Plotter<'a> {
     size: [usize; 2],
+    nearest: f64,
     samples: &'a [AtomicU64],
 }
 
 impl Plotter<'_> {
     #[inline]
     fn plot(&self, x: usize, y: usize, nearness: f64, shape: usize) {
+        if nearness > self.nearest {
+            return;
+        }
         let sample = u64::from((nearness as f32).to_bits()) << 32 | shape as u64;
         self.samples[y * self.size[0] + x].fetch_max(sample, Relaxed);
     }
@@ -119,6 +128,9 @@ impl Plotter<'_> {
     fn triangle(&self, corners: &[Vector; 3], shape: usize) {
         let [a, b, c] = corners;
         let (low, high) = (a.inf(b).inf(c), a.sup(b).sup(c));
+        if high.x < 0.0 || low.x > self.size[0] as f64 {
+            return;
+        }
         for y in self.between(1, low.y, high.y) {
             // Only the stretch between the row's two crossings is tested.
             let (mut left, mut right) = (high.x, low.x);
@@ -152,6 +164,10 @@ impl Plotter<'_> {
     fn line(&self, [from, to]: [Vector; 2], shape: usize) {
         let [width, height] = self.size;
         let radius = (width.min(height) as f64 / 640.0).max(0.6);
+        let (low, high) = (from.inf(&to).add_scalar(-radius), from.sup(&to).add_scalar(radius));
+        if (0..2).any(|axis| self.between(axis, low[axis], high[axis]).is_empty()) {
+            return;
+        }
         let steps = ((to - from).xy().norm() as usize).min(width + height) + 1;
         for at in (0..=steps).map(|step| from.lerp(&to, step as f64 / steps as f64)) {
             for y in self.between(1, at.y - radius, at.y + radius) {

@@ -9,7 +9,7 @@ use nalgebra::Vector2;
 /// A corner whose point's normal leans further from its face's than this cosine is on a crease.
 const CREASE: f64 = 0.8;
 
-/// How far creases and overhangs darken their surroundings, in radii of the mesh.
+/// How far creases and overhangs darken their surroundings, in radii of what is shown.
 const OCCLUSION_REACH: f64 = 0.16;
 const OCCLUSION_TAPS: usize = 48;
 
@@ -27,12 +27,23 @@ pub(super) struct Shader<'a> {
     /// The share of the sky that each pixel sees, and the samples along a pixel's side.
     openness: Vec<f32>,
     fine: usize,
+    is_unlit: bool,
 }
 
 impl<'a> Shader<'a> {
-    pub fn new(surface: &'a Surface, camera: &'a Camera, frame: &'a Frame, fine: usize) -> Self {
-        let point_normals = point_normals(surface);
-        let mut shader = Self { surface, camera, frame, point_normals, openness: Vec::new(), fine };
+    pub fn new(
+        surface: &'a Surface,
+        camera: &'a Camera,
+        frame: &'a Frame,
+        fine: usize,
+        is_unlit: bool,
+    ) -> Self {
+        let (point_normals, openness) = Default::default();
+        let mut shader = Self { surface, camera, frame, point_normals, openness, fine, is_unlit };
+        if is_unlit {
+            return shader;
+        }
+        shader.point_normals = self::point_normals(surface);
         let taps = sunflower();
         let [width, height] = frame.size.map(|samples| samples / fine);
         let middle = |pixels: usize| pixels * fine + fine / 2;
@@ -62,14 +73,15 @@ impl<'a> Shader<'a> {
         };
         let seen_at = |x, y| self.camera.unproject(x as f64, y as f64, self.frame.nearness(x, y));
         let here = seen_at(x, y);
-        let reach = OCCLUSION_REACH * self.frame.nearness(x, y) * self.camera.zoom;
+        let in_radii = OCCLUSION_REACH * self.camera.span;
+        let reach = in_radii * self.frame.nearness(x, y) * self.camera.zoom;
         let hidden = |tap: &Vector2<f64>| {
             let moved = |from: usize, axis: usize| {
                 ((from as f64 + tap[axis] * reach) as usize).min(self.frame.size[axis] - 1)
             };
             let offset = seen_at(moved(x, 0), moved(y, 1)) - here;
             let rise = normal.dot(&offset) / offset.norm() - 0.12;
-            let fade = 1.0 - offset.norm() / (3.0 * OCCLUSION_REACH);
+            let fade = 1.0 - offset.norm() / (3.0 * in_radii);
             if rise > 0.0 && fade > 0.0 { rise * fade } else { 0.0 }
         };
         (1.0 - 1.9 * taps.iter().map(hidden).sum::<f64>() / taps.len() as f64).max(0.3)
@@ -81,8 +93,12 @@ impl<'a> Shader<'a> {
             None => return backdrop(y, self.frame.size[1]),
             Some(Seen::Triangle { corners, weights }) => {
                 let paint = shading(mesh.face_of(corners[0] as u32), corners, weights);
+                if self.is_unlit {
+                    return paint;
+                }
                 (self.normal(corners, weights), paint)
             }
+            Some(Seen::Disc(disc)) if self.is_unlit => return disc.color,
             Some(Seen::Disc(disc)) => (disc.normal, disc.color),
             Some(Seen::Wire(wire)) => {
                 let Wire { ends, colors } = &wires[wire];

@@ -1,5 +1,8 @@
 //! `render` and `--preview`.
 
+mod changes;
+mod lettering;
+
 use crate::support::{Array, Folder, Ply, Tiles};
 
 /// The colour at a place in a picture, given in shares of its width and its height.
@@ -107,4 +110,29 @@ fn a_preview_shows_before_and_after() {
     let picture = folder.load("p.png");
     assert_eq!(tones(&picture, &QUARTERS.map(|[x, y]| [x / 2.0, y])), "#...");
     assert_eq!(tones(&picture, &QUARTERS.map(|[x, y]| [0.5 + x / 2.0, y])), "###.");
+}
+
+#[test]
+fn unlit_colours_are_those_of_the_file() {
+    let folder = Folder::new();
+    let cloud = Ply::quads(12, 12).with_grays("vertex", &[77.0; 144]);
+    let mut points = cloud.clone();
+    points.faces.clear();
+    for model in [cloud, points] {
+        folder.write("in.ply", model.bytes());
+        let middle = |flags| color_at(&render(&folder, flags), [0.5, 0.5]);
+        assert_eq!(middle("in.ply --size 20 --unlit"), [77.0; 3]);
+        assert_ne!(middle("in.ply --size 20"), [77.0; 3]);
+    }
+}
+
+/// The pixels between two shares of a picture's width, and two of its height.
+fn part(picture: &Array, across: [f64; 2], down: [f64; 2]) -> Vec<[f64; 3]> {
+    let range = |shares: [f64; 2], axis: usize| {
+        let [from, to] = shares.map(|share| (share * picture.shape[axis] as f64).round() as usize);
+        from..to
+    };
+    let pixels = range(down, 0).flat_map(|y| range(across, 1).map(move |x| (x, y)));
+    let color = |(x, y)| [0, 1, 2].map(|i| picture.values[3 * (y * picture.shape[1] + x) + i]);
+    pixels.map(color).collect()
 }
