@@ -171,6 +171,7 @@ def test_one_texel_on_the_back_is_faced_and_marked(tab, look, tmp_path):
     look("filter", tmp_path / "in.obj", "--texture", tmp_path / "in.png", "--open", 1)
     rows, columns = np.nonzero(where(tab.picture(), MARK))
     assert 8 <= np.ptp(rows) <= 16 and 8 <= np.ptp(columns) <= 16
+    assert 0 < columns.min() - tab.page.locator("#divider").bounding_box()["x"] < 50
 
 
 def test_textures_wrap_and_a_face_without_one_is_clay(tab, look, tmp_path):

@@ -118,6 +118,17 @@ class Painter {
     return { score, share: score / all };
   }
 
+  /** The column of each pixel that has changed, in order. */
+  changedColumns(camera, size) {
+    this.survey(camera, size);
+    const pixels = this.read([0, 0], size);
+    const columns = [];
+    for (let x = 0; x < size[0]; x++) {
+      for (let y = 0; y < size[1]; y++) if (pixels[4 * (y * size[0] + x)] > 127) columns.push(x);
+    }
+    return columns;
+  }
+
   /** How far the surface in the middle of the picture lies in front of the target. */
   heightInMiddle(camera, size) {
     this.survey(camera, size);

@@ -7,6 +7,8 @@ function add(parent, tag, text = "", className = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
 
+const sizeOf = (canvas) => [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(side, 1));
+
 function showWords({ title, command, lines }) {
   document.title = element("title").textContent = title;
   Object.assign(element("command"), { textContent: command, hidden: !command });
@@ -72,6 +74,16 @@ function anglesFacingChanges(painter, usual) {
   return best.angles;
 }
 
+/** Where the divider halves the changes. It would hide a small one, so it stands before that. */
+function dividerAmongChanges(painter, { camera, size }) {
+  const GAP = 24;
+  const columns = painter.changedColumns(camera, size);
+  if (!columns.length) return 0.5;
+  const middle = columns[columns.length >> 1];
+  const column = columns.at(-1) - columns[0] < GAP ? middle - GAP : middle;
+  return clamp(column / size[0], 0.1, 0.9);
+}
+
 async function main() {
   const page = JSON.parse(element("page").textContent);
   showWords(page);
@@ -89,17 +101,18 @@ async function main() {
 
   const positions = [...new Set(painter.sides.flatMap((side) => side.positions))];
   let angles = isFlat ? [0, 0] : page.view ?? usualAngles(positions);
-  if (painter.spots) {
-    if (!isFlat && !page.view) angles = anglesFacingChanges(painter, angles);
-    element("changes").checked = painter.changesSeen(new Camera(angles)).share < MOST_MARKED;
-  }
+  if (painter.spots && !isFlat && !page.view) angles = anglesFacingChanges(painter, angles);
   const firstCamera = () => new Camera(angles).frame(positions);
-  const state = { camera: firstCamera(), divider: 0.5, isFlat, size: [1, 1] };
+  const state = { camera: firstCamera(), divider: 0.5, isFlat, size: sizeOf(canvas) };
+  if (painter.spots && painter.changesSeen(new Camera(angles)).share < MOST_MARKED) {
+    element("changes").checked = true;
+    state.divider = dividerAmongChanges(painter, state);
+  }
 
   let isDue = false;
   const draw = () => {
     isDue = false;
-    state.size = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(side, 1));
+    state.size = sizeOf(canvas);
     const [width, height] = state.size.map((side) => Math.ceil(side * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     element("divider").style.left = `${100 * state.divider}%`;
