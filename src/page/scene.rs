@@ -9,7 +9,7 @@ use super::model;
 use super::side::{Side, plane_of};
 use crate::domain::Data;
 use crate::error::Result;
-use crate::field::{COLOR, Field, ValueKind};
+use crate::field::{COLOR, Field, Site, ValueKind};
 use crate::layer::{Layer, Role};
 use crate::picture::Look;
 use crate::render::{Palette, Shot, View};
@@ -66,6 +66,7 @@ impl Scene {
                 let field = Field::zeros(new.field.encoding, new.field.len()).into();
                 Comparison::With(Data { field, ..new.clone() })
             }
+            (Some(old), ..) if old.site() == Some(Site::Edge) => Comparison::None,
             (Some(old), Some(new), None)
                 if content.role.is_data() || old.field.encoding.is_color =>
             {

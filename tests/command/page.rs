@@ -94,6 +94,18 @@ fn every_command_writes_one_with_its_legend() {
 }
 
 #[test]
+fn colours_on_edges_are_shown_whether_they_stay_there_or_not() {
+    let folder = Folder::new();
+    folder.write("in.ply", Ply::chain(6).with_grays("edge", &speck(5, 2)).bytes());
+    let run = |size: &str| {
+        let data = "in.ply -o out.ply --attribute edge:color --as color";
+        Page::of(&folder, &format!("filter {data} --erode {size} --preview look.html"))
+    };
+    assert_eq!(run("1").floats("/spots"), [0.0; 4]);
+    assert_eq!(run("0.5").floats("/sides/1/wires/ends").len(), 5 * 6);
+}
+
+#[test]
 fn far_off_coordinates_keep_their_precision() {
     let folder = Folder::new();
     let points = |at: f64| {
