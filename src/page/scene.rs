@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::field::{COLOR, Field, Site, ValueKind};
 use crate::layer::{Layer, Role};
 use crate::picture::Look;
-use crate::render::{Palette, Shot, View};
+use crate::render::{Palette, Shot, View, Zoom};
 use crate::words::Grouped;
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -141,6 +141,11 @@ impl Scene {
             described.push(model);
         }
         notes.extend(images.note());
+        if shot.zoom != Zoom::None || shot.size.is_some() {
+            notes.push(
+                "`zoom` and `size` are for pictures; a page zooms, and fills its window".into(),
+            );
+        }
         let faces = sides.iter().filter_map(|it| Some(it.mesh()?.face_count())).max();
         notes.extend(faces.filter(|&count| count > MANY_FACES).map(|count| {
             format!(
@@ -152,6 +157,8 @@ impl Scene {
         let spots = changes.as_ref().map(|it| &it.spots).filter(|it| !it.is_empty());
         let description = json!({
             "sides": described,
+            "isLit": !shot.is_unlit,
+            "showsChanges": shot.shows_changes,
             "isCompared": changes.is_some(),
             "spots": spots.map(|spots| arrays.floats(spots.rows())),
             "view": if let View::Angles(degrees) = shot.view { Some(degrees) } else { None },

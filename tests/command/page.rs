@@ -155,6 +155,8 @@ fn two_inputs_share_a_ramp_and_are_compared_only_if_alike() {
     let page = Page::of(&folder, "render a.ply c.ply -o look.html --attribute heat");
     assert_says(&page.at("/lines").to_string(), &["marks no changes"]);
 
+    let report = folder.ok("render a.ply -o look.html --size 100");
+    assert_says(&report["notes"].to_string(), &["--size are for pictures"]);
     assert_says(&folder.fails(2, "render a.ply b.ply c.ply -o look.html"), &["or two"]);
     assert_says(&folder.fails(2, "render a.ply -o look.txt"), &[".png", ".html"]);
 }

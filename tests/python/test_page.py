@@ -203,8 +203,8 @@ def test_textures_wrap_and_a_face_without_one_is_clay(tab, look, tmp_path):
         "buffers": [{"uri": uri(data), "byteLength": len(data)}],
     }
     (tmp_path / "in.gltf").write_text(json.dumps(model))
-    look("render", tmp_path / "in.gltf", "--view", "front")
-    assert cells(tab.picture("l"), 4, 4) == [
+    look("render", tmp_path / "in.gltf", "--view", "front", "--unlit")
+    assert cells(tab.picture(), 4, 4) == [
         [RED, GREEN, RED, GREEN],
         [RED, GREEN, GREEN, RED],
         [BLUE, RED, RED, RED],

@@ -47,6 +47,7 @@ function showControls(page, isFlat) {
   offer("changes", page.spots !== null);
   offer("seams", page.sides.some((side) => side.seams));
   offer("light", !isFlat);
+  element("light").checked = page.isLit;
   if (page.isCompared && page.spots === null) {
     element("changes").parentElement.hidden = false;
     element("changes-name").textContent = "No changes";
@@ -104,7 +105,7 @@ async function main() {
   if (painter.spots && !isFlat && !page.view) angles = anglesFacingChanges(painter, angles);
   const firstCamera = () => new Camera(angles).frame(positions);
   const state = { camera: firstCamera(), divider: 0.5, isFlat, size: sizeOf(canvas) };
-  if (painter.spots && painter.changesSeen(new Camera(angles)).share < MOST_MARKED) {
+  if (painter.spots && (page.showsChanges || painter.changesSeen(new Camera(angles)).share < MOST_MARKED)) {
     element("changes").checked = true;
     state.divider = dividerAmongChanges(painter, state);
   }
