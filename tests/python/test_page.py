@@ -273,7 +273,9 @@ def test_names_stay_text_in_a_page_and_in_a_notebook(tab, torus, tmp_path):
     tab.open(tmp_path / "notebook.html")
     assert tab.frame != tab.page.main_frame and tab.text("#names") == "BeforeAfter"
     assert name in tab.text(".legend") and 'steps="open 1"' in tab.text("#command")
-    assert covered(tab.picture()) > 10_000
+    # A sandboxed frame may start before `KEEP_PIXELS` reaches it, so this looks at the screen.
+    screen = np.asarray(Image.open(io.BytesIO(tab.page.screenshot()))).astype(int)
+    assert (screen[..., 1] > screen[..., 2] + 30).sum() > 3000, "no green of the ramp shows"
     assert not any(frame.query_selector("h2") for frame in tab.page.frames)
 
 
