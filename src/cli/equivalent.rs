@@ -9,8 +9,17 @@ use std::borrow::Cow;
 use std::ffi::OsString;
 
 /// The flags of `clean` that say nothing about one file's result.
-const NOT_REPEATED: [&str; 7] =
-    ["output", "strength", "format", "skip-existing", "json", "quiet", "threads"];
+const NOT_REPEATED: [&str; 9] = [
+    "output",
+    "strength",
+    "format",
+    "skip-existing",
+    "json",
+    "quiet",
+    "threads",
+    "memory",
+    "scratch",
+];
 
 /// `args` as a shell takes them, less the flags that change no file.
 pub(super) fn given_command(args: &[OsString]) -> String {
