@@ -245,10 +245,13 @@ class Document:
         view: str | Sequence[float] | None = None,
         up: str | None = None,
         size: int | str | Sequence[int] | None = None,
+        zoom: Place | None = None,
+        unlit: bool = False,
     ) -> bytes:
         """The picture that `morphomesh render` draws, as the bytes of a PNG file."""
         choice = {"attribute": attribute, "texture": texture, "kind": kind}
-        return self._native.png(keywords({**choice, "view": view, "up": up, "size": size}))
+        shot = {"view": view, "up": up, "size": size, "zoom": zoom, "unlit": unlit}
+        return self._native.png(keywords({**choice, **shot}))
 
     def to_html(
         self,

@@ -26,7 +26,7 @@ mod trial;
 mod trials;
 
 pub use crate::picture::Picture;
-pub use crate::render::{Shot, Up, View};
+pub use crate::render::{Shot, Up, View, Zoom};
 pub(crate) use beside::{ListFormat, Source};
 pub(crate) use choose::Need;
 pub(crate) use document::Body;

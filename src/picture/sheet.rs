@@ -63,16 +63,6 @@ impl Picture {
         self.add_subject(Subject { layer, showing, look }, caption)
     }
 
-    /// Draws a bare panel as the next.
-    #[cfg(feature = "python")]
-    pub(crate) fn add(&mut self, panel: &render::Panel) {
-        let shot = self.shot;
-        self.put(self.drawn, Lettering::default(), |size| {
-            render::draw(panel, &shot, None, size).canvas
-        });
-        self.drawn += 1;
-    }
-
     fn add_subject(&mut self, subject: Subject, caption: &str) -> Result<()> {
         let (asked, domain) = (self.shot, &subject.layer.domain);
         let close_up = asked.zoom.place().map(|place| CloseUp::at(&place, domain)).transpose()?;

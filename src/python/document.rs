@@ -17,7 +17,6 @@ use crate::job::apply::Work;
 use crate::job::{Caller, Report, Request, info, page};
 use crate::layer::Layer;
 use crate::page::{MOST_TEXELS, Scene};
-use crate::picture::{self, Look};
 use crate::surface::Weld;
 use crate::timing::Stopwatch;
 use pyo3::prelude::*;
@@ -200,8 +199,9 @@ impl Document {
             }
             let selection = self.chosen(selection);
             let layer = self.file.clone().layer_as_it_is(&selection, &mut Stopwatch::start())?;
-            let (mut sheet, look) = (Picture::blank(&shot, 1)?, Look::of_layer(&layer));
-            sheet.add(&picture::of_data(layer.source.as_ref(), &layer.domain, look)?);
+            let name = self.file.path().file_name().unwrap_or_default();
+            let mut sheet = Picture::blank(&shot, 1)?;
+            sheet.add_source(&layer, &name.to_string_lossy())?;
             sheet.to_png()
         })?;
         Ok(PyBytes::new(py, &bytes))
