@@ -45,7 +45,8 @@ impl Layer {
         Ok(advice)
     }
 
-    /// The layer after what [`Layer::advise`] chooses, as `morphomesh clean` gives it.
+    /// The layer after what [`Layer::advise`] chooses. Unlike `morphomesh clean`, it gives no texels
+    /// to faces that have none.
     ///
     /// # Errors
     /// As [`Layer::advise`].
