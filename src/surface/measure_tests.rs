@@ -1,7 +1,7 @@
 //! How close lengths on the surface come to the true ones.
 
 use super::*;
-use crate::distance::{DeltaStepping, Weighted};
+use crate::distance::{DeltaStepping, Weighted, WeightedGraph};
 use crate::graph::Grid;
 use crate::graph::{Adjacency, Graph, VertexSet};
 use crate::morphology::RoundMorphology;
@@ -111,24 +111,19 @@ fn a_stencil_gives_what_the_search_gives() {
     for seed in 0..80 {
         let rng = &mut Rng::with_seed(seed);
         let grid = random_grid(rng);
-        // With a domain, the same graph is no longer known to be a whole image.
-        let masked = grid.restrict(&VertexSet::full(grid.vertex_count()));
-        let most = rng.u32(1..=4);
-        let links = [&grid, &masked].map(|grid| Hops::new(grid, None, most));
+        let hops = Hops::new(&grid, None, rng.u32(1..=4));
+        let arcs = |v: u32, arcs: &mut Vec<_>| hops.for_each_arc(v, |w, it| arcs.push((w, it)));
+        let stored = WeightedGraph::from_fn(grid.vertex_count(), &arcs).unwrap();
         let radius = rng.choice([0.0, 1.001, 1.5, 2.3, 5.001, 9.7, 70.5, 1e30]).unwrap();
-        assert_eq!(links[0].stencil(radius).is_some(), grid.domain().is_none());
-        assert!(links[1].stencil(radius).is_none());
+        assert!(hops.stencil(radius).is_some());
 
         let values: Vec<u16> = (0..grid.vertex_count()).map(|_| rng.u16(..)).collect();
         let set = random_set(grid.vertex_count(), rng);
-        let [ours, searched] = links.each_ref().map(|links| {
-            let round = RoundMorphology::new(links);
-            (
-                round.gradient(values.clone(), radius).unwrap(),
-                round.open(set.clone(), radius).unwrap(),
-            )
-        });
-        assert_eq!(ours, searched, "seed {seed}");
+        let (ours, searched) = (RoundMorphology::new(&hops), RoundMorphology::new(&stored));
+        let gradient = searched.gradient(values.clone(), radius).unwrap();
+        assert_eq!(ours.gradient(values, radius).unwrap(), gradient, "seed {seed}");
+        let opened = searched.open(set.clone(), radius).unwrap();
+        assert_eq!(ours.open(set, radius).unwrap(), opened, "seed {seed}");
     }
 }
 
