@@ -11,7 +11,7 @@ use super::views::{MeshArrays, of_data, of_mesh};
 use crate::domain::{Data, GraphKind};
 use crate::error::{Error, Result, bail};
 use crate::field::{Field, Site, ValueKind};
-use crate::io::formats::{Format, ImageFormat};
+use crate::io::formats::{BASE_COLOR, Format, ImageFormat};
 use crate::io::{self, EntryKind, Need, Picture, Selection};
 use crate::job::apply::Work;
 use crate::job::{Caller, Report, Request, info, page};
@@ -265,6 +265,7 @@ impl Document {
         let Selection { attribute, texture, .. } = self.chosen(selection.clone());
         let current = match stored.as_ref().filter(|it| !is_data(&result) && it.site().is_some()) {
             Some(new) => Selection::default().attribute(new.describe()),
+            None if selection.texture_size.is_some() => Selection::default().texture(BASE_COLOR),
             None => Selection { attribute, texture, ..Selection::default() },
         };
         Self { file, current, result: Some((result, stored)), told: None }
