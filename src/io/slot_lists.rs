@@ -2,7 +2,7 @@
 
 use super::formats::{BASE_COLOR, slot_name};
 use super::{Document, Selection};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, misuse};
 use crate::layer::Layer;
 use std::path::Path;
 
@@ -16,6 +16,14 @@ impl Selection {
             names.eq_ignore_ascii_case("all")
                 || (names.contains(',') && Path::new(names).extension().is_none())
         })
+    }
+
+    /// Refuses a list, for what works on one layer.
+    pub(crate) fn check_one_slot(&self) -> Result<()> {
+        if self.lists_slots() {
+            misuse!("only filter and clean take several textures; name one slot");
+        }
+        Ok(())
     }
 }
 

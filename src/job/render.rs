@@ -16,6 +16,7 @@ pub(crate) fn render(
     progress: Progress,
 ) -> Result<Vec<Report>> {
     selection.check()?;
+    selection.check_one_slot()?;
     picture_format(output)?;
     let mut picture = Picture::blank(shot, inputs.len())?;
     let mut staging = Staging::new(&inputs[0], false, Claims::default());

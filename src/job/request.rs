@@ -85,10 +85,8 @@ impl Request {
     pub fn check(&self) -> Result<()> {
         self.selection.check()?;
         self.preview.as_deref().map(check_preview).transpose()?;
-        if self.selection.lists_slots()
-            && !matches!(self.task, Task::Filter(_) | Task::Clean { .. })
-        {
-            misuse!("only filter and clean take several textures; name one slot");
+        if !matches!(self.task, Task::Filter(_) | Task::Clean { .. }) {
+            self.selection.check_one_slot()?;
         }
         let does_something =
             self.selection.values.threshold.is_some() || self.store.padding.is_some();

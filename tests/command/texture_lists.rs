@@ -86,6 +86,7 @@ fn a_list_needs_its_slots_and_a_mesh_to_go_into() {
     assert_says(&error, &["no sheen texture", "specular"]);
     let error = folder.fails(2, "filter tiles.obj -o a.png --texture all --dilate 1");
     assert_says(&error, &["write a mesh"]);
-    let error = folder.fails(2, "components tiles.obj -o a.obj --texture all");
-    assert_says(&error, &["name one slot"]);
+    for line in ["components tiles.obj -o a.obj", "render tiles.obj -o a.png"] {
+        assert_says(&folder.fails(2, &format!("{line} --texture all")), &["name one slot"]);
+    }
 }
