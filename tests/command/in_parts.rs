@@ -2,7 +2,6 @@
 
 use crate::support::{Array, Folder, assert_says, patches};
 use fastrand::Rng;
-use serde_json::Value;
 use std::fmt::Write;
 
 const GRAYS: [f64; 6] = [0.0, 20.0, 50.0, 90.0, 140.0, 250.0];
@@ -95,22 +94,6 @@ impl Sheet {
     }
 }
 
-/// Runs `line` with the least budget that its refusals ask for, which gives the smallest parts.
-fn in_parts(folder: &Folder, line: &str) -> Value {
-    let mut kibibytes = 1;
-    loop {
-        let ran = folder.run(&format!("{line} --memory {kibibytes}K --json"));
-        if ran.status == Some(0) {
-            return ran.json_lines().swap_remove(0);
-        }
-        assert_says(&ran.stderr, &["--memory is too small", "needs"]);
-        let amount = ran.stderr.split("needs ").nth(1).unwrap().split('K').next().unwrap();
-        let needed: u64 = amount.parse().unwrap();
-        assert!(needed > kibibytes, "{line}: {}", ran.stderr);
-        kibibytes = needed;
-    }
-}
-
 /// Asserts that `job` writes the same files and reports the same, whole and in parts.
 #[track_caller]
 fn assert_same(folder: &Folder, job: &str, extension: &str) {
@@ -119,7 +102,7 @@ fn assert_same(folder: &Folder, job: &str, extension: &str) {
         std::fs::create_dir(folder.path(name)).unwrap();
         format!("filter {job} -o {name}/out.{extension}")
     });
-    let (mut whole, mut parts) = (folder.ok(&whole), in_parts(folder, &parts));
+    let (mut whole, mut parts) = (folder.ok(&whole), folder.in_least_memory(&parts).0);
     let count = parts.as_object_mut().unwrap().remove("parts");
     assert!(count.is_some_and(|it| it.as_u64() > Some(2)), "{job} ran whole");
     assert_eq!(folder.list("whole"), folder.list("parts"), "{job}");

@@ -12,21 +12,9 @@ fn folder_with(kind: &str, shape: &[usize], choices: &[f64]) -> Folder {
     folder
 }
 
-/// Runs `line` with the least budget that its refusals ask for, which gives the thinnest slices
-/// that there can be. Gives the report, and that budget in KiB.
+/// Runs `line` in the thinnest slices that there can be. Gives the report, and their budget in KiB.
 fn in_slices(folder: &Folder, line: &str) -> (Value, u64) {
-    let mut kibibytes = 1;
-    loop {
-        let ran = folder.run(&format!("{line} --memory {kibibytes}K --json --threads 1"));
-        if ran.status == Some(0) {
-            return (ran.json_lines().swap_remove(0), kibibytes);
-        }
-        assert_says(&ran.stderr, &["--memory is too small", "needs"]);
-        let amount = ran.stderr.split("needs ").nth(1).unwrap().split('K').next().unwrap();
-        let needed: u64 = amount.parse().unwrap();
-        assert!(needed > kibibytes, "{line}: {}", ran.stderr);
-        kibibytes = needed;
-    }
+    folder.in_least_memory(&format!("{line} --threads 1"))
 }
 
 #[track_caller]

@@ -1,6 +1,6 @@
 //! A temporary folder to run the command in.
 
-use super::Array;
+use super::{Array, assert_says};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs;
@@ -177,6 +177,23 @@ impl Folder {
     pub fn redraw(&self, command: &str, drawing: &[&str]) -> Vec<String> {
         self.save("drawing.npy", &Array::drawn(drawing));
         self.array(&format!("{command} drawing.npy")).drawing()
+    }
+
+    /// Runs `line` with the least budget that its refusals ask for. Gives the report, and that budget
+    /// in KiB.
+    pub fn in_least_memory(&self, line: &str) -> (Value, u64) {
+        let mut kibibytes = 1;
+        loop {
+            let ran = self.run(&format!("{line} --memory {kibibytes}K --json"));
+            if ran.status == Some(0) {
+                return (ran.json_lines().swap_remove(0), kibibytes);
+            }
+            assert_says(&ran.stderr, &["--memory is too small", "needs"]);
+            let amount = ran.stderr.split("needs ").nth(1).unwrap().split('K').next().unwrap();
+            let needed: u64 = amount.parse().unwrap();
+            assert!(needed > kibibytes, "{line}: {}", ran.stderr);
+            kibibytes = needed;
+        }
     }
 
     /// Runs a command that must end with `status` and change no file, and gives its message.
